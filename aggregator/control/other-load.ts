@@ -1,0 +1,31 @@
+import { Type, type Static } from '@sinclair/typebox';
+import { IANAZone } from 'luxon';
+import { Fields } from '../input/schema.js';
+
+/** What the operator knows, without a second meter, of the load that is not the fleet's. The two add up. */
+export const KnownLoad = Fields({
+  constantKw: Type.Optional(Type.Number({ description: 'Other load that never changes.' })),
+  profileKw: Type.Optional(
+    Type.Array(Type.Number(), {
+      minItems: 2,
+      maxItems: 1440,
+      description: "Other load over a day, at even steps from the feeder's local midnight.",
+    }),
+  ),
+});
+export type KnownLoad = Static<typeof KnownLoad>;
+
+const DAY_S = 86_400;
+
+export function knownLoadKw(
+  { constantKw = 0, profileKw }: KnownLoad,
+  timeS: number,
+  timeZone: string,
+): number {
+  if (!profileKw) return constantKw;
+  const localS = timeS + 60 * IANAZone.create(timeZone).offset(timeS * 1000);
+  const position = ((((localS % DAY_S) + DAY_S) % DAY_S) / DAY_S) * profileKw.length;
+  const index = Math.floor(position);
+  const [from, to] = [profileKw[index]!, profileKw[(index + 1) % profileKw.length]!];
+  return constantKw + from + (to - from) * (position - index);
+}

@@ -1,0 +1,17 @@
+import fc from 'fast-check';
+import type { WorkerOptions } from 'node:worker_threads';
+import { vi } from 'vitest';
+
+fc.configureGlobal({ seed: Number(process.env.LOADMIX_TEST_SEED ?? 1) });
+
+// Threads that the code under test starts are real, but outside Vitest, and need their own way to load TypeScript.
+vi.mock('node:worker_threads', async (original) => {
+  const threads = await original<typeof import('node:worker_threads')>();
+  const execArgv = ['--import', new URL('typescript.js', import.meta.url).href];
+  class Worker extends threads.Worker {
+    constructor(file: string | URL, options?: WorkerOptions) {
+      super(file, { ...options, execArgv });
+    }
+  }
+  return { ...threads, Worker };
+});
