@@ -1,0 +1,26 @@
+import { Type, type Static } from '@sinclair/typebox';
+import { Secret } from '../config/secret.js';
+import { Fields } from '../input/schema.js';
+
+export const ApiConfig = Fields(
+  {
+    host: Type.String({
+      minLength: 1,
+      maxLength: 253,
+      default: '127.0.0.1',
+      description: 'The address to listen on. Any but a loopback address needs a token.',
+    }),
+    port: Type.Integer({
+      minimum: 0,
+      maximum: 65_535,
+      default: 8720,
+      description: 'The port to listen on; 0 takes any free one.',
+    }),
+    token: Type.Optional({
+      ...Secret,
+      description: 'What clients must send as "Authorization: Bearer TOKEN": 16 to 512 characters.',
+    }),
+  },
+  { default: {}, description: 'The HTTP API and the dashboard.' },
+);
+export type ApiConfig = Static<typeof ApiConfig>;
