@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import { examples } from '../options.js';
+import { print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('keygen')
+    .description('make the key pair that signs broadcasts; an existing key is never overwritten')
+    .option('--out <file>', 'the private key; the public one is written beside it', 'loadmix-key.pem')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('loadmix keygen', 'loadmix keygen --out /etc/loadmix/next-key.pem'))
+    .action(async ({ out, json }: { out: string; json?: true }) => {
+      const { keyName, writeKeyPair } = await import('../../aggregator/link/keys.js');
+      const { keyId, publicFile } = writeKeyPair(out);
+      if (json) return printJson({ keyId: keyName(keyId), privateFile: out, publicFile });
+      print(`Made key ${keyName(keyId)}.`);
+      print(`${out} is for the aggregator alone. Keep a copy: without it, no device can be steered.`);
+      print(`${publicFile} goes to the devices, through "loadmix provision".`);
+    });
+}
