@@ -1,0 +1,93 @@
+// What the meter would read with no event: a Kalman filter on a level, its trend and its slope against outdoor
+// temperature. While it is not fed, during an event and its recovery, it forecasts.
+import { correct, independent, propagate, type Belief } from './kalman.js';
+
+export interface Baseline {
+  /** [kW now, kW per hour that the weather does not explain, kW per kelvin]. */
+  belief: Belief;
+  /** The outdoor temperature as the houses feel it. */
+  feltC: number | null;
+}
+
+interface Fleet {
+  devices: number;
+  ratedKw: number;
+}
+
+const HOUR_S = 3600;
+/** Load follows the weather by about half a compressor cycle. */
+const WEATHER_LAG_S = 900;
+/** Cooling load is roughly proportional to the outdoor temperature above this. It only seeds the slope. */
+const BALANCE_C = 22;
+/** A trend is believed for about this long. */
+const TREND_LIFE_H = 4;
+/** How far each term may wander in an hour, as a share of the load. */
+const WANDER = { level: 0.01, trendWithWeather: 0.015, trendBlind: 0.04, slope: 0.01 };
+/** The fleet's own fluctuations average out over about this long. */
+const FLUCTUATION_S = 300;
+
+export function startBaseline(fleet: Fleet, loadKw: number): Baseline {
+  const scale = scaleKw(fleet, loadKw);
+  return { belief: independent([loadKw, 0, 0], [scale, 0.03 * scale, 0]), feltC: null };
+}
+
+export function baselineKw(baseline: Baseline): number {
+  return baseline.belief.mean[0]!;
+}
+
+/** Moves the baseline on by `stepS`, with the weather if it is known. */
+export function forecastBaseline(
+  baseline: Baseline,
+  fleet: Fleet,
+  stepS: number,
+  outdoorC: number | undefined,
+): void {
+  const warmingK = outdoorC === undefined ? 0 : feelWeather(baseline, fleet, stepS, outdoorC);
+  const [levelKw, trend, slope] = baseline.belief.mean as [number, number, number];
+  const hours = stepS / HOUR_S;
+  const kept = Math.exp(-hours / TREND_LIFE_H);
+  const trendHours = TREND_LIFE_H * (1 - kept);
+  baseline.belief.mean = [levelKw + trend * trendHours + slope * warmingK, trend * kept, slope];
+
+  const wander = [
+    WANDER.level,
+    outdoorC === undefined ? WANDER.trendBlind : WANDER.trendWithWeather,
+    WANDER.slope,
+  ];
+  const scale = scaleKw(fleet, levelKw);
+  propagate(
+    baseline.belief,
+    [
+      [1, trendHours, warmingK],
+      [0, kept, 0],
+      [0, 0, 1],
+    ],
+    wander.map((share) => (share * scale) ** 2 * Math.min(hours, 24)),
+  );
+}
+
+/** Learns from a reading that no event has touched. */
+export function learnBaseline(baseline: Baseline, fleet: Fleet, stepS: number, loadKw: number): void {
+  // A fleet of independent units fluctuates binomially. The second term stands for everything else on the meter.
+  const variance = 0.25 * fleet.devices * fleet.ratedKw ** 2 + (0.01 * baselineKw(baseline)) ** 2;
+  correct(baseline.belief, [1, 0, 0], loadKw, variance * Math.max(FLUCTUATION_S / stepS, 1));
+}
+
+/** Returns how much warmer it feels than a step ago, counting only weather that calls for cooling. */
+function feelWeather(baseline: Baseline, fleet: Fleet, stepS: number, outdoorC: number): number {
+  const before = baseline.feltC;
+  if (before === null) {
+    const fleetKw = Math.min(Math.max(baselineKw(baseline), 0), 0.5 * fleet.devices * fleet.ratedKw);
+    const slope = Math.max(fleetKw / Math.max(outdoorC - BALANCE_C, 4), 0.02 * fleet.devices * fleet.ratedKw);
+    baseline.belief.mean[2] = slope;
+    baseline.belief.covariance[2]![2] = (0.5 * slope) ** 2;
+    baseline.feltC = outdoorC;
+    return 0;
+  }
+  baseline.feltC = before - (outdoorC - before) * Math.expm1(-stepS / WEATHER_LAG_S);
+  return Math.max(baseline.feltC, BALANCE_C) - Math.max(before, BALANCE_C);
+}
+
+function scaleKw(fleet: Fleet, loadKw: number): number {
+  return Math.max(Math.abs(loadKw), 0.2 * fleet.devices * fleet.ratedKw);
+}
