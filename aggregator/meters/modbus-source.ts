@@ -1,0 +1,21 @@
+import type { ModbusLink } from './modbus-link.js';
+import { readRegister } from './registers.js';
+import type { MeterSettings } from './settings.js';
+import type { Source } from './source.js';
+import { sunspecSource } from './sunspec.js';
+
+export function modbusSource(settings: Omit<MeterSettings, 'address'>, link: ModbusLink): Source {
+  const { register = [], frequency, wordOrder = 'high-first' } = settings;
+  const read = link.reader(settings.unitId);
+  const close = () => link.close();
+  if (settings.sunspec) return sunspecSource(read, close);
+  return {
+    async readTerms() {
+      const terms = [];
+      for (const term of [register].flat()) terms.push(await readRegister(read, term, wordOrder));
+      return terms;
+    },
+    readFrequencyHz: frequency && (() => readRegister(read, frequency, wordOrder)),
+    close,
+  };
+}

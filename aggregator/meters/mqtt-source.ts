@@ -1,0 +1,85 @@
+import { connect, type IClientOptions } from 'mqtt';
+import type { Clock } from '../clock.js';
+import { InputError, messageOf } from '../input/input-error.js';
+import type { Profile } from './profile.js';
+import type { Source } from './source.js';
+import { TopicReading } from './topic-reading.js';
+
+export interface Broker {
+  url: string;
+  options?: IClientOptions;
+}
+
+export const DEFAULT_STALE_AFTER_S = 60;
+const KEEP_ALIVE_MS = 10_000;
+
+export function mqttSource(layout: Omit<Profile, 'title'>, broker: Broker, clock: Clock): Source {
+  const { device, keepAliveTopic, staleAfterS = DEFAULT_STALE_AFTER_S } = layout;
+  const messages = [layout.message ?? []]
+    .flat()
+    .map((term) => ({ ...term, topic: fill(term.topic, device) }));
+  const readings = messages.map((message) => new TopicReading(message));
+  const askTopic = keepAliveTopic && fill(keepAliveTopic, device);
+
+  const client = connect(broker.url, {
+    ...broker.options,
+    // The aggregator's own session on this broker must not be taken over, nor old readings queued for this one.
+    clientId: undefined,
+    will: undefined,
+    clean: true,
+    queueQoSZero: false,
+    resubscribe: false,
+    reconnectPeriod: 1000,
+    reconnectOnConnackError: true,
+  });
+  const askForReadings = () => {
+    if (askTopic && client.connected) client.publish(askTopic, '');
+  };
+  const keepAlive = setInterval(askForReadings, KEEP_ALIVE_MS);
+
+  let brokerFault: string | undefined = 'not connected to the broker yet';
+  client.on('error', (error) => {
+    brokerFault = `the broker cannot be used: ${messageOf(error) || 'no connection'}`;
+  });
+  client.on('close', () => (brokerFault ??= 'the connection to the broker was lost'));
+  client.on('connect', () => {
+    const topics = [...new Set(messages.map(({ topic }) => topic))];
+    client.subscribe(topics, (error) => {
+      brokerFault = error ? `the broker does not allow a subscription to ${topics.join(', ')}` : undefined;
+      askForReadings();
+    });
+  });
+  client.on('message', (topic, payload, { retain }) => {
+    for (const reading of readings) reading.receive(topic, payload, retain, clock.monotonicMs());
+  });
+
+  function freshTerms(): number[] {
+    const terms = readings.map((reading) => reading.latest(clock.monotonicMs()));
+    const old = terms.filter(({ ageS }) => ageS > staleAfterS);
+    const stale = old.length === terms.length ? old[0] : old.find(({ mayBeOld }) => !mayBeOld);
+    if (stale) throw new Error(`stale: nothing new on ${stale.topic} for more than ${staleAfterS} s`);
+    return terms.map(({ value }) => value);
+  }
+
+  return {
+    readTerms: () =>
+      Promise.resolve()
+        .then(freshTerms)
+        .catch((error: unknown) => {
+          throw brokerFault === undefined ? error : new Error(brokerFault);
+        }),
+    async close() {
+      clearInterval(keepAlive);
+      await client.endAsync(true);
+    },
+  };
+}
+
+function fill(topic: string, device: string | undefined): string {
+  if (device === undefined && topic.includes('{device}')) {
+    throw new InputError(`the meter needs device, which completes its topic ${topic}`);
+  }
+  const filled = topic.replaceAll('{device}', () => device ?? '');
+  if (/[^/]\+|\+[^/]/.test(filled)) throw new InputError(`in the topic ${filled}, + must be a whole level`);
+  return filled;
+}

@@ -1,0 +1,72 @@
+import type { Clock } from '../clock.js';
+import { readSecret } from '../config/secret.js';
+import { InputError, messageOf } from '../input/input-error.js';
+import { readTextFile } from '../input/text-file.js';
+import type { MeterConfig } from './config.js';
+import { guard } from './guard.js';
+import type { Meter } from './meter.js';
+import { ModbusLink } from './modbus-link.js';
+import { modbusSource } from './modbus-source.js';
+import { mqttSource, type Broker } from './mqtt-source.js';
+import { meterSettings, type MeterSettings } from './settings.js';
+import type { Source } from './source.js';
+
+export interface MeterOptions {
+  clock: Clock;
+  /** For an MQTT meter that has no url of its own. */
+  broker?: Broker | undefined;
+  /** Hears of readings that are accepted, but look like a mistake. */
+  warn?: (message: string) => void;
+}
+
+const MAX_CERTIFICATE_BYTES = 2 ** 20;
+
+/** Throws an InputError for a configuration that cannot work. A meter that is away is no error until it is read. */
+export function openMeter(config: MeterConfig, { clock, broker, warn }: MeterOptions): Meter {
+  const { subtract, ...main } = config;
+  // Two meters on one RS-485 line must take turns on it.
+  const links = new Map<string, ModbusLink>();
+  const sources: Source[] = [];
+  const close = async () => void (await Promise.all(sources.map((source) => source.close())));
+
+  function openSource(settings: MeterSettings): Source {
+    const { address, message } = settings;
+    if (message || !address) return mqttSource(settings, brokerOf(settings) ?? need(broker), clock);
+    const link = links.get(address.href) ?? new ModbusLink(address, settings);
+    links.set(address.href, link);
+    return modbusSource(settings, link);
+  }
+
+  function openReader(settings: MeterSettings, role: string): () => Promise<number> {
+    const name = settings.address ? `${role} at ${settings.address.href}` : role;
+    const source = openSource(settings);
+    sources.push(source);
+    const readKw = guard(source, settings, clock, (message) => warn?.(`${name}: ${message}`));
+    return () =>
+      readKw().catch((error: unknown) => {
+        throw new Error(`${name}: ${messageOf(error)}`, { cause: error });
+      });
+  }
+
+  try {
+    const readKw = openReader(meterSettings(main), 'the meter');
+    if (!subtract) return { readKw, close };
+    // What is subtracted, such as solar, may rest at zero for any time.
+    const readOtherKw = openReader({ frozenAtZeroAfterS: 0, ...meterSettings(subtract) }, 'the second meter');
+    return { readKw: async () => (await readKw()) - (await readOtherKw()), close };
+  } catch (error) {
+    void close();
+    throw error;
+  }
+}
+
+function brokerOf({ address, username, password, caFile }: MeterSettings): Broker | undefined {
+  if (!address) return undefined;
+  const ca = caFile === undefined ? undefined : readTextFile(caFile, MAX_CERTIFICATE_BYTES);
+  return { url: address.href, options: { username, password: password && readSecret(password), ca } };
+}
+
+function need(broker: Broker | undefined): Broker {
+  if (broker) return broker;
+  throw new InputError('an MQTT meter needs a url such as mqtt://HOST:1883');
+}

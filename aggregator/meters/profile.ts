@@ -1,0 +1,32 @@
+import { Type, type Static } from '@sinclair/typebox';
+import { readdirSync } from 'node:fs';
+import { readDocument } from '../input/document.js';
+import { InputError, suggest } from '../input/input-error.js';
+import { Fields } from '../input/schema.js';
+import { packagePath } from '../package-path.js';
+import { Layout } from './layout.js';
+
+const FOLDER = packagePath('aggregator', 'meters', 'profiles');
+
+const Profile = Fields({
+  title: Type.String(),
+  /** What the user must set on the meter, or should know before trusting it. */
+  note: Type.Optional(Type.String()),
+  /** The registers are found by walking the meter's chain of SunSpec models. */
+  sunspec: Type.Optional(Type.Literal(true)),
+  /** A topic that must be published to, or the meter falls silent. */
+  keepAliveTopic: Type.Optional(Type.String()),
+  ...Layout.properties,
+});
+export type Profile = Static<typeof Profile>;
+
+export const PROFILE_NAMES = readdirSync(FOLDER)
+  .flatMap((file) => /^(.+)\.yaml$/.exec(file)?.[1] ?? [])
+  .sort();
+
+export function readProfile(name: string): Profile {
+  if (!PROFILE_NAMES.includes(name)) {
+    throw new InputError(`the meter profile "${name}" is unknown; ${suggest(name, PROFILE_NAMES)}`);
+  }
+  return readDocument(Profile, `${FOLDER}/${name}.yaml`);
+}

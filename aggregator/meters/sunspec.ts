@@ -1,0 +1,95 @@
+import { ModbusRefusal } from './modbus-link.js';
+import { decodeRegister, readRegister, type ReadWords } from './registers.js';
+import type { Source } from './source.js';
+
+/** "SunS" */
+export const SUNSPEC_MARKER = [0x5375, 0x6e53] as const;
+export const SUNSPEC_END = 0xffff;
+
+/** Offsets from a meter model's ID register. Models 201 to 204 hold integers, each with a power of ten. */
+export const INTEGER_MODEL = { frequency: [16, 17], power: [18, 22] } as const;
+const FLOAT_MODEL = { frequency: 26, power: 28 } as const;
+
+const BASES = [40_000, 0, 50_000];
+const MAX_MODELS = 100;
+const MAX_EXPONENT = 10;
+
+interface Model {
+  address: number;
+  float: boolean;
+}
+
+/** Reads the first meter model in a SunSpec device's chain. */
+export function sunspecSource(read: ReadWords, close: () => Promise<void>): Source {
+  let model: Model | undefined;
+
+  async function measure(quantity: keyof typeof FLOAT_MODEL): Promise<number> {
+    try {
+      const { address, float } = (model ??= await findMeterModel(read));
+      if (!float) return await readScaled(read, address, INTEGER_MODEL[quantity]);
+      const register = {
+        table: 'holding',
+        address: address + FLOAT_MODEL[quantity],
+        type: 'float32',
+      } as const;
+      return await readRegister(read, register, 'high-first');
+    } catch (error) {
+      // New firmware may bring another chain.
+      model = undefined;
+      throw error;
+    }
+  }
+
+  return {
+    readTerms: async () => [await measure('power')],
+    readFrequencyHz: () => measure('frequency'),
+    close,
+  };
+}
+
+/** The exponent may change between requests, so it is read in the same one as its value. */
+async function readScaled(read: ReadWords, model: number, [from, to]: readonly [number, number]) {
+  const words = await read('holding', model + from, to - from + 1);
+  const int16 = (offset: number) =>
+    decodeRegister(
+      { table: 'holding', address: model + offset, type: 'int16' },
+      [words[offset - from]!],
+      'high-first',
+    );
+  const exponent = int16(to);
+  if (Math.abs(exponent) > MAX_EXPONENT) throw new Error(`the SunSpec scale factor ${exponent} is not valid`);
+  return int16(from) * 10 ** exponent;
+}
+
+async function findMeterModel(read: ReadWords): Promise<Model> {
+  const seen: number[] = [];
+  let address = (await findMarker(read)) + SUNSPEC_MARKER.length;
+  while (seen.length < MAX_MODELS && address < 0xffff) {
+    const [id = SUNSPEC_END, length = 0] = await readPair(read, address);
+    if (id === SUNSPEC_END || id === 0) break;
+    if (/^2[01][1-4]$/.test(String(id))) return { address, float: id > 210 };
+    seen.push(id);
+    address += 2 + length;
+  }
+  throw new Error(
+    `this SunSpec device has no meter model (201-204 or 211-214), only [${seen.join(', ')}]; ` +
+      'its meter may have a unitId of its own',
+  );
+}
+
+async function findMarker(read: ReadWords): Promise<number> {
+  for (const base of BASES) {
+    if ((await readPair(read, base)).join() === SUNSPEC_MARKER.join()) return base;
+  }
+  throw new Error(`there is no SunSpec marker at register ${BASES.join(', ')}`);
+}
+
+/** Empty where the device has no such registers. */
+async function readPair(read: ReadWords, address: number): Promise<number[]> {
+  try {
+    return await read('holding', address, 2);
+  } catch (error) {
+    if (error instanceof ModbusRefusal) return [];
+    throw error;
+  }
+}

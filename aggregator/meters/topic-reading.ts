@@ -1,0 +1,62 @@
+import type { Message } from './layout.js';
+import { numberIn, parsePath } from './payload.js';
+
+/** What one MQTT topic last said, and whether that still counts. */
+export class TopicReading {
+  readonly #message: Message;
+  readonly #keys: readonly string[];
+  /** The topics that have carried a number. With a `+` there may be several, and then none is believed. */
+  readonly #senders = new Set<string>();
+  #last: { value: number; atMs: number } | undefined;
+  #problem: string;
+
+  constructor(message: Message) {
+    this.#message = message;
+    this.#keys = message.path === undefined ? [] : parsePath(message.path);
+    this.#problem = `nothing has arrived on ${message.topic} yet`;
+  }
+
+  receive(topic: string, payload: Buffer, retained: boolean, nowMs: number): void {
+    const { path, optional, quietAtZero } = this.#message;
+    if (!matches(this.#message.topic, topic)) return;
+
+    let value = numberIn(payload, this.#keys);
+    if (value === undefined) {
+      if (!this.#last) this.#problem = `${topic} has no ${path!} in ${excerpt(payload)}`;
+      return;
+    }
+    if (!Number.isNaN(value) && this.#senders.size < 2) this.#senders.add(topic);
+    else if (optional && this.#senders.size === 0) value = 0;
+
+    if (!retained && !Number.isNaN(value)) {
+      this.#last = { value, atMs: nowMs };
+    } else if (retained && quietAtZero && value === 0) {
+      this.#last = { value, atMs: -Infinity };
+    } else {
+      this.#last = undefined;
+      this.#problem = retained
+        ? `${topic} has only a retained message, which may be old`
+        : `${topic} sent ${excerpt(payload)}, which is not a number`;
+    }
+  }
+
+  /** Throws when there is no value. `ageS` is Infinity for one that the broker had retained. */
+  latest(nowMs: number): { value: number; ageS: number; mayBeOld: boolean; topic: string } {
+    const [topic = this.#message.topic, rival] = this.#senders;
+    if (rival !== undefined) throw new Error(`both ${topic} and ${rival} report; set device to choose one`);
+    if (!this.#last) throw new Error(this.#problem);
+    const { value, atMs } = this.#last;
+    const { scale = 1, quietAtZero = false } = this.#message;
+    return { value: value * scale, ageS: (nowMs - atMs) / 1000, mayBeOld: quietAtZero && value === 0, topic };
+  }
+}
+
+function matches(filter: string, topic: string): boolean {
+  const [wanted, levels] = [filter.split('/'), topic.split('/')];
+  return wanted.length === levels.length && wanted.every((level, i) => level === '+' || level === levels[i]);
+}
+
+function excerpt(payload: Buffer): string {
+  const text = payload.toString('utf8', 0, 80).replace(/\p{C}/gu, ' ');
+  return text === '' ? 'an empty payload' : `'${text}${payload.length > 80 ? '…' : ''}'`;
+}
