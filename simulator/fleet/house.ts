@@ -1,0 +1,85 @@
+// C dT/dt = (Tout - T)/R + H (Tm - T) - cooling, and Cm dTm/dt = H (T - Tm).
+//
+// In its eigenbasis this is two independent first-order lags, z' = rate (drive - z), of one drive: the outdoor
+// temperature, less `dropK` while the unit runs. The air is a fixed blend of the two. A lag has a closed form, so
+// a step of any length is exact. A one-node house is the same with no weight on the fast lag.
+
+/** A house as an engineer describes it. It has two nodes when both mass fields are given. */
+export interface Thermal {
+  resistanceKPerKw: number;
+  capacityKwhPerK: number;
+  massCapacityKwhPerK?: number | undefined;
+  massCouplingKwPerK?: number | undefined;
+  coolingKw: number;
+}
+
+export interface House {
+  fastPerS: number;
+  slowPerS: number;
+  /** The fast lag's weight in the air temperature. */
+  fastShare: number;
+  /** How far under the outdoor temperature the house would settle if the unit never stopped. */
+  dropK: number;
+  fastC: number;
+  slowC: number;
+}
+
+const HOUR_S = 3600;
+
+/** A house whose air and mass are both at `temperatureC`. */
+export function houseAt(thermal: Thermal, temperatureC: number): House {
+  const { resistanceKPerKw, capacityKwhPerK, massCapacityKwhPerK, massCouplingKwPerK } = thermal;
+  const leakPerS = 1 / (resistanceKPerKw * capacityKwhPerK * HOUR_S);
+  let fastPerS = leakPerS;
+  let slowPerS = leakPerS;
+  let fastShare = 0;
+  if (massCapacityKwhPerK !== undefined && massCouplingKwPerK !== undefined) {
+    const airPerS = leakPerS + massCouplingKwPerK / (capacityKwhPerK * HOUR_S);
+    const massPerS = massCouplingKwPerK / (massCapacityKwhPerK * HOUR_S);
+    // The rates' sum is the trace and their product the determinant; dividing avoids a cancellation.
+    const halfTrace = (airPerS + massPerS) / 2;
+    fastPerS = halfTrace + Math.sqrt(halfTrace * halfTrace - leakPerS * massPerS);
+    slowPerS = (leakPerS * massPerS) / fastPerS;
+    fastShare = (leakPerS - slowPerS) / (fastPerS - slowPerS);
+  }
+  const dropK = thermal.coolingKw * resistanceKPerKw;
+  return { fastPerS, slowPerS, fastShare, dropK, fastC: temperatureC, slowC: temperatureC };
+}
+
+export function airC(house: House): number {
+  return house.slowC + house.fastShare * (house.fastC - house.slowC);
+}
+
+/**
+ * Advances a house by `stepS`, exactly, while the outdoor temperature moves from `outdoorC` at `slopeKPerS`.
+ * Returns the integral of the air temperature over the step, in °C·s.
+ */
+export function stepHouse(
+  house: House,
+  on: boolean,
+  outdoorC: number,
+  stepS: number,
+  slopeKPerS = 0,
+): number {
+  const { fastPerS, slowPerS, fastShare, fastC, slowC } = house;
+  const driveC = on ? outdoorC - house.dropK : outdoorC;
+  house.slowC = lagAfter(slowC, slowPerS, driveC, slopeKPerS, stepS);
+  if (fastShare !== 0) house.fastC = lagAfter(fastC, fastPerS, driveC, slopeKPerS, stepS);
+  // Integrating z' = rate (drive - z) gives the integral of z from its two ends.
+  const behindKS =
+    (fastShare * (house.fastC - fastC)) / fastPerS + ((1 - fastShare) * (house.slowC - slowC)) / slowPerS;
+  return (driveC + (slopeKPerS * stepS) / 2) * stepS - behindKS;
+}
+
+function lagAfter(fromC: number, perS: number, driveC: number, slopeKPerS: number, stepS: number): number {
+  const trailC = driveC - slopeKPerS / perS;
+  return trailC + slopeKPerS * stepS + (fromC - trailC) * decay(perS * stepS);
+}
+
+/** exp(-x). Most steps are short against the lags, and there the series is as exact and several times as fast. */
+export function decay(x: number): number {
+  if (x > 0.04) return Math.exp(-x);
+  return (
+    1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720 - x * (1 / 5040)))))))
+  );
+}
