@@ -35,7 +35,7 @@ export function drawChart(chart: Chart): Html {
   const top = LINE_PX * (titles.length + legend.rows) + 16;
   // A long legend makes the chart taller, not the plot flatter.
   const height = wantedHeight + LINE_PX * Math.max(0, titles.length + legend.rows - 2);
-  const plotHeight = height - top - (chart.x.label ? 46 : 28);
+  const plotHeight = height - top - (chart.x.label ? 46 : 36);
 
   const extents = layers.map(({ layer }) => extentOf(layer));
   const y = fitAxis(

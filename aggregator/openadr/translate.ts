@@ -1,0 +1,142 @@
+// From OpenADR's events to loadmix's.
+import { isDeepStrictEqual } from 'node:util';
+import { EventTerms } from '../control/event.js';
+import { messageOf } from '../input/input-error.js';
+import { check } from '../input/schema.js';
+import type { OutsideEvent } from '../operations.js';
+import type { OpenAdrConfig } from './config.js';
+import { MAX_INTERVALS, VtnEvent, type Descriptor, type Payload, type Program } from './objects.js';
+import { FOREVER_MS, parseTime, timelineOf, unroll, type Interval } from './timeline.js';
+import type { Listed } from './vtn.js';
+
+/** Where one interval holds several of these, the first rules. */
+const SIGNALS = ['IMPORT_CAPACITY_LIMIT', 'DISPATCH_SETPOINT', 'SIMPLE'];
+const KW_PER_UNIT = new Map([
+  ['W', 0.001],
+  ['KW', 1],
+  ['MW', 1000],
+]);
+const LAST_PRIORITY = 1_000_000;
+
+type Ask = Pick<OutsideEvent, 'shed' | 'capKw' | 'targetKw' | 'unsupported'>;
+
+/** A time over which an event asks for one thing. `place` says where in the event it begins. */
+interface Stretch {
+  place: string;
+  startMs: number;
+  endMs: number;
+  ask: Ask;
+}
+
+/** One event for each stretch. Never throws: an event that cannot be read is listed as unsupported. */
+export function translate(
+  listed: Listed,
+  programs: readonly Program[],
+  config: OpenAdrConfig,
+  nowMs: number,
+): OutsideEvent[] {
+  const given =
+    typeof listed.eventName === 'string'
+      ? listed.eventName
+          .slice(0, 120)
+          .replace(/\p{Cc}/gu, ' ')
+          .trim()
+      : '';
+  const name = given || `OpenADR ${listed.id}`;
+  const keyOf = (pass: number, place: string) => `${listed.id}/${pass}.${place}`;
+  try {
+    const event = check(VtnEvent, listed, 'it does not follow OpenADR 3.1');
+    const program = programs.find(({ id }) => id === event.programID);
+    const descriptors = [...(event.payloadDescriptors ?? []), ...(program?.payloadDescriptors ?? [])];
+    const timeline = timelineOf(event, config.clientId);
+    const stretches = stretchesOf(timeline.intervals, (type, value) =>
+      askOf(type, value, descriptors, config),
+    );
+    const [only] = stretches;
+    // A constant signal that repeats is one long event.
+    const laidOut =
+      only && stretches.length === 1 && only.endMs - only.startMs === timeline.cycleMs
+        ? [{ ...only, pass: 0, endMs: timeline.endMs }]
+        : unroll(timeline, stretches, nowMs);
+    const { precoolMin, reboundCap, reboundCapKw } = config;
+    // The operator's events have priority 0, and so outrank all of the utility's.
+    const priority = Math.min(1 + (event.priority ?? Infinity), LAST_PRIORITY);
+    return laidOut.map(({ pass, place, startMs, endMs, ask }) => ({
+      key: keyOf(pass, place),
+      name,
+      startMs,
+      endMs,
+      priority,
+      ...ask,
+      ...(ask.unsupported ? {} : { precoolMin, reboundCap, reboundCapKw }),
+    }));
+  } catch (error) {
+    const startMs = Math.min(Math.max(parseTime(String(listed.createdDateTime)) || 0, 0), FOREVER_MS - 1);
+    return [
+      {
+        key: keyOf(0, '0.0'),
+        name,
+        startMs,
+        endMs: FOREVER_MS,
+        priority: LAST_PRIORITY,
+        unsupported: messageOf(error),
+      },
+    ];
+  }
+}
+
+function stretchesOf(
+  intervals: readonly Interval[],
+  ask: (type: string, value: unknown) => Ask | undefined,
+): Stretch[] {
+  const stretches: Stretch[] = [];
+  intervals.forEach(({ startMs, endMs, payloads }, index) => {
+    const payload = rulingPayload(payloads);
+    if (!payload) return;
+    // Several values share their interval evenly.
+    const values = payload.values.length > 0 ? payload.values : [null];
+    const edgeMs = (part: number) => Math.round(startMs + ((endMs - startMs) * part) / values.length);
+    values.forEach((value, part) => {
+      const asked = ask(payload.type, value);
+      const last = stretches.at(-1);
+      if (!asked || edgeMs(part) === edgeMs(part + 1)) return;
+      if (last?.endMs === edgeMs(part) && isDeepStrictEqual(last.ask, asked)) last.endMs = edgeMs(part + 1);
+      else
+        stretches.push({
+          place: `${index}.${part}`,
+          startMs: edgeMs(part),
+          endMs: edgeMs(part + 1),
+          ask: asked,
+        });
+    });
+    if (stretches.length > MAX_INTERVALS) throw new Error(`it has over ${MAX_INTERVALS} intervals`);
+  });
+  return stretches;
+}
+
+function rulingPayload(payloads: readonly Payload[]): Payload | undefined {
+  return SIGNALS.flatMap((signal) => payloads.filter(({ type }) => type === signal))[0] ?? payloads[0];
+}
+
+/** Undefined where the value asks for normal operation. */
+function askOf(
+  type: string,
+  value: unknown,
+  descriptors: readonly Descriptor[],
+  config: OpenAdrConfig,
+): Ask | undefined {
+  if (!SIGNALS.includes(type)) return { unsupported: `loadmix does not act on ${type}` };
+  if (typeof value !== 'number') return { unsupported: `its ${type} is not a number` };
+  if (type === 'SIMPLE') {
+    const shed = value === 0 ? 0 : config.simpleSheds[value - 1];
+    if (shed === undefined) return { unsupported: `SIMPLE has the levels 0 to 3, not ${value}` };
+    return shed > 0 ? { shed } : undefined;
+  }
+  const units = descriptors.find(({ payloadType, units }) => payloadType === type && units)?.units ?? 'KW';
+  const kwPerUnit = KW_PER_UNIT.get(units.toUpperCase());
+  if (kwPerUnit === undefined) return { unsupported: `its ${type} is in ${units}, not in KW, W or MW` };
+  const kw = value * kwPerUnit;
+  if (!(kw >= 0 && kw <= EventTerms.properties.capKw.maximum!))
+    return { unsupported: `its ${type} of ${kw} kW is out of range` };
+  return type === 'DISPATCH_SETPOINT' ? { targetKw: kw } : { capKw: kw };
+}

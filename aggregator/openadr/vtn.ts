@@ -1,0 +1,212 @@
+// HTTP with the utility's server, which OpenADR calls the virtual top node.
+import { Type, type Static } from '@sinclair/typebox';
+import { isLoopback } from '../api/guard.js';
+import type { Clock } from '../clock.js';
+import { readSecret } from '../config/secret.js';
+import { InputError, messageOf } from '../input/input-error.js';
+import { check } from '../input/schema.js';
+import type { OpenAdrConfig } from './config.js';
+
+const PAGE_SIZE = 50;
+const MAX_LIST_LENGTH = 10_000;
+const MAX_LIST_BYTES = 16 * 2 ** 20;
+const TIMEOUT_MS = 30_000;
+
+const AuthServer = Type.Object({ tokenURL: Type.String() });
+const Grant = Type.Object({
+  access_token: Type.String({ pattern: '^[!-~]+$' }),
+  expires_in: Type.Optional(Type.Unknown()),
+});
+const Page = Type.Array(Type.Object({ id: Type.String({ minLength: 1, maxLength: 128 }) }));
+export type Listed = Static<typeof Page>[number] & Partial<Record<string, unknown>>;
+
+export type Query = [name: string, value: string][];
+
+/** The server answered, with an error. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+    readonly retryAfterMs: number,
+  ) {
+    super(message);
+  }
+}
+
+/** For `catch`: gives `fallback` where the server refuses with one of `statuses`. */
+export function whenRefused<T>(statuses: readonly number[], fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof Refusal && statuses.includes(error.status)) return fallback;
+    throw error;
+  };
+}
+
+/** The client's secret and its tokens leave this machine only under TLS. */
+export function secureUrl(text: string, what: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url) throw new InputError(`${what} is not a URL`);
+  if (url.username || url.password) throw new InputError(`${what} must not hold a user name or password`);
+  const local = isLoopback(url.hostname.replace(/^\[|\]$/g, ''));
+  if (url.protocol === 'https:' || (url.protocol === 'http:' && local)) return url;
+  throw new InputError(`${what} must begin with https://, unless the server is on this machine`);
+}
+
+export class Vtn {
+  readonly #config: OpenAdrConfig;
+  readonly #clock: Clock;
+  readonly #base: string;
+  readonly #tokenUrl: URL | undefined;
+  #token: { value: string; renewAtMs: number } | undefined;
+  #request: AbortController | undefined;
+  #closed = false;
+
+  constructor(config: OpenAdrConfig, clock: Clock) {
+    this.#config = config;
+    this.#clock = clock;
+    const { origin, pathname } = secureUrl(config.url, 'openadr.url');
+    this.#base = origin + pathname.replace(/\/$/, '');
+    this.#tokenUrl =
+      config.tokenUrl === undefined ? undefined : secureUrl(config.tokenUrl, 'openadr.tokenUrl');
+    // A missing secret stops the start. It is read again for each token, so it can be rotated.
+    readSecret(config.clientSecret);
+  }
+
+  /**
+   * Every object of a collection, or an error: never a part. Pages overlap by one object, since a deletion
+   * between two requests would otherwise hide its neighbour, and that would look like a cancellation.
+   */
+  async list(path: string, query: Query): Promise<Listed[]> {
+    const all: Listed[] = [];
+    for (let bytes = 0; bytes <= MAX_LIST_BYTES && all.length <= MAX_LIST_LENGTH;) {
+      const skip = Math.max(all.length - 1, 0);
+      const search = new URLSearchParams([...query, ['skip', String(skip)], ['limit', String(PAGE_SIZE)]]);
+      const text = await this.#authorised(new URL(`${this.#base}${path}?${search.toString()}`));
+      bytes += text.length;
+      const page = check(Page, parseJson(text, path), `the reply to ${path}`);
+      if (all.length > 0 && page[0]?.id !== all.at(-1)?.id) {
+        const ignoresSkip = page.length === all.length && page.every(({ id }, i) => id === all[i]!.id);
+        if (ignoresSkip && page.length !== PAGE_SIZE) return page;
+        throw new Error(`${path} changed between two pages`);
+      }
+      if (page.length > MAX_LIST_LENGTH) break;
+      all.splice(skip, 1, ...page);
+      if (page.length <= 1) return all;
+    }
+    throw new Error(
+      `${path} passes the limit of ${MAX_LIST_LENGTH} objects or ${MAX_LIST_BYTES / 2 ** 20} MiB`,
+    );
+  }
+
+  async post(path: string, body: object): Promise<void> {
+    await this.#authorised(new URL(this.#base + path), JSON.stringify(body));
+  }
+
+  /** Ends the request in flight, and refuses any other. */
+  close(): void {
+    this.#closed = true;
+    this.#request?.abort();
+  }
+
+  async #authorised(url: URL, json?: string): Promise<string> {
+    const send = async () => {
+      if (!this.#token || this.#clock.monotonicMs() >= this.#token.renewAtMs)
+        this.#token = await this.#newToken();
+      const headers = { authorization: `Bearer ${this.#token.value}` };
+      return this.#send(
+        url,
+        json === undefined ? headers : { ...headers, 'content-type': 'application/json' },
+        json,
+      );
+    };
+    // A token can be withdrawn before its time, and some servers then say 403.
+    const reply = await send().catch(whenRefused(this.#token ? [401, 403] : [], undefined));
+    if (reply !== undefined) return reply;
+    this.#token = undefined;
+    return send();
+  }
+
+  async #newToken(): Promise<{ value: string; renewAtMs: number }> {
+    const { clientId, clientSecret, scope } = this.#config;
+    const url = this.#tokenUrl ?? (await this.#findTokenUrl());
+    const form = new URLSearchParams({
+      grant_type: 'client_credentials',
+      client_id: clientId,
+      client_secret: readSecret(clientSecret),
+      ...(scope ? { scope } : {}),
+    });
+    const askedMs = this.#clock.monotonicMs();
+    const text = await this.#send(
+      url,
+      { 'content-type': 'application/x-www-form-urlencoded' },
+      form.toString(),
+    ).catch(whenRefused([400, 401, 403], undefined));
+    if (text === undefined)
+      throw new Error('no token was granted; check openadr.clientId, clientSecret and scope');
+    const grant = check(Grant, parseJson(text, url.pathname), `the reply to ${url.pathname}`);
+    const lifeS = Number(grant.expires_in ?? Infinity);
+    return { value: grant.access_token, renewAtMs: askedMs + 0.9 * 1000 * lifeS };
+  }
+
+  async #findTokenUrl(): Promise<URL> {
+    const text = await this.#send(new URL(`${this.#base}/auth/server`), {}).catch(
+      whenRefused([404, 501], undefined),
+    );
+    if (text === undefined) return new URL(`${this.#base}/auth/token`);
+    const { tokenURL } = check(AuthServer, parseJson(text, '/auth/server'), 'the reply to /auth/server');
+    return secureUrl(new URL(tokenURL, `${this.#base}/`).href, "the server's tokenURL");
+  }
+
+  async #send(url: URL, headers: Record<string, string>, body?: string): Promise<string> {
+    if (this.#closed) throw new Error('the client has stopped');
+    const method = body === undefined ? 'GET' : 'POST';
+    const request = (this.#request = new AbortController());
+    const timer = setTimeout(
+      () => request.abort(new Error(`no answer within ${TIMEOUT_MS / 1000} s`)),
+      TIMEOUT_MS,
+    );
+    let response: Response;
+    let text: string;
+    try {
+      // A redirect is not followed: it would carry the secret to wherever it points.
+      response = await fetch(url, {
+        method,
+        headers: { accept: 'application/json', ...headers },
+        body,
+        redirect: 'manual',
+        signal: request.signal,
+      });
+      text = await readBody(response);
+    } catch (error) {
+      const cause = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
+      throw new Error(`${method} ${url.origin}${url.pathname}: ${messageOf(cause) || String(cause.code)}`);
+    } finally {
+      clearTimeout(timer);
+    }
+    if (response.ok) return text;
+    const after = response.headers.get('retry-after') ?? '0';
+    const retryAfterMs = /^\d+$/.test(after) ? 1000 * Number(after) : Date.parse(after) - this.#clock.nowMs();
+    const message = `${method} ${url.pathname} was answered with ${response.status} ${response.statusText.slice(0, 80)}`;
+    throw new Refusal(message, response.status, retryAfterMs || 0);
+  }
+}
+
+async function readBody({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    size += chunk.length;
+    if (size > MAX_LIST_BYTES)
+      throw new Error(`the reply passes the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}
+
+function parseJson(text: string, path: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's message would quote the reply, which may hold a token.
+    throw new Error(`the reply to ${path} is not JSON`);
+  }
+}
