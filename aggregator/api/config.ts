@@ -1,6 +1,7 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Secret } from '../config/secret.js';
 import { Fields } from '../input/schema.js';
+import { DEFAULT_PORT } from './port.js';
 
 export const ApiConfig = Fields(
   {
@@ -13,7 +14,7 @@ export const ApiConfig = Fields(
     port: Type.Integer({
       minimum: 0,
       maximum: 65_535,
-      default: 8720,
+      default: DEFAULT_PORT,
       description: 'The port to listen on; 0 takes any free one.',
     }),
     token: Type.Optional({

@@ -1,5 +1,5 @@
 // What the page reads of the API's answers. The page is compiled apart from the server, so it cannot take
-// these from the schemas; the compiler holds the two together in aggregator/api/client.ts.
+// these from the schemas; the compiler holds the two together where the commands hand answers to words.ts.
 
 /** Per second. JSON has no infinity, so "at once" travels as a word that `Number` reads. */
 export type Rate = number | 'Infinity';

@@ -1,0 +1,33 @@
+import type { FastifyInstance } from 'fastify';
+import { existsSync, readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
+import { packagePath } from '../package-path.js';
+
+const TYPES: Partial<Record<string, string>> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+
+/** Serves the page. Each file has a route of its own, so no part of a request ever becomes a path. */
+export function addDashboard(app: FastifyInstance): void {
+  const schema = { hide: true, security: [] };
+  const scripts = packagePath('dist/aggregator/dashboard/browser');
+  if (!existsSync(join(scripts, 'main.js'))) {
+    const error = 'the dashboard is not built; run "npm run build" and start again';
+    app.get('/', { schema }, (_, reply) => reply.code(503).send({ error }));
+    return;
+  }
+  const serve = (route: string, path: string) => {
+    const type = TYPES[extname(path)];
+    if (type) app.get(route, { schema }, async (_, reply) => reply.type(type).send(await readFile(path)));
+  };
+  for (const folder of [packagePath('aggregator/dashboard/static'), scripts])
+    for (const name of readdirSync(folder))
+      serve(name === 'index.html' ? '/' : `/assets/${name}`, join(folder, name));
+  for (const name of ['uPlot.iife.min.js', 'uPlot.min.css'])
+    serve(`/assets/${name}`, createRequire(import.meta.url).resolve(`uplot/dist/${name}`));
+}

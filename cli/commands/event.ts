@@ -1,0 +1,108 @@
+import type { Command } from 'commander';
+import type { FeederEvent, NewEvent } from '../../aggregator/api/schemas.js';
+import { connect, withApiOptions, type ApiOptions } from '../api-command.js';
+import { examples, number } from '../options.js';
+import { print, printJson, remark, table } from '../output.js';
+
+export function register(program: Command): void {
+  const event = program
+    .command('event')
+    .alias('events')
+    .description("Schedule, list and cancel a running aggregator's events.")
+    .addHelpText(
+      'after',
+      examples('loadmix event schedule --shed 0.5 --duration-min 60', 'loadmix event list'),
+    );
+
+  const schedule = event
+    .command('schedule')
+    .description('Schedule an event. Give one of --shed, --cap-kw, --target-kw and --target.')
+    .option('--name <text>', 'what to call it')
+    .option(
+      '--start <time>',
+      `"15:00" today, or "2030-07-01T15:00", in the feeder's zone unless it has an offset`,
+      'now',
+    )
+    .requiredOption('--duration-min <minutes>', 'its length, without the recovery', number)
+    .option('--shed <share>', "drop this share of the fleet's baseline: 0.5, or 50%", share)
+    .option('--cap-kw <kw>', 'keep the whole feeder at or under this power', number)
+    .option(
+      '--target-kw <kw...>',
+      'make the whole feeder follow this power, or a curve through several',
+      curve,
+    )
+    .option(
+      '--target <multiple...>',
+      'make the fleet follow this multiple of its baseline, or several',
+      curve,
+    )
+    .option('--precool-min <minutes>', 'cool ahead for this long', number)
+    .option('--rebound-cap <multiple>', "cap the recovery at this multiple of the fleet's baseline", number)
+    .option('--rebound-cap-kw <kw>', 'cap the recovery at this power of the whole feeder', number);
+  withApiOptions(schedule)
+    .addHelpText(
+      'after',
+      examples(
+        'loadmix event schedule --shed 50% --duration-min 60',
+        'loadmix event schedule --name "Evening peak" --start 17:00 --duration-min 120 --cap-kw 900',
+      ),
+    )
+    .action(async ({ url, tokenFile, json, ...request }: ApiOptions & NewEvent) => {
+      const client = await connect({ url, tokenFile });
+      const { timeZone, mode } = await client.status();
+      const scheduled = await client.schedule(request);
+      if (mode === 'observe')
+        remark('The aggregator only observes. It acts on events after "loadmix steer".');
+      if (json) printJson(scheduled);
+      else await printEvents([scheduled], timeZone);
+    });
+
+  withApiOptions(event.command('list'))
+    .description('List the events to come, and those that ended lately.')
+    .option('--days <days>', 'how far to look back', number, 1)
+    .addHelpText('after', examples('loadmix event list --days 30'))
+    .action(async (options: ApiOptions & { days: number }) => {
+      const client = await connect(options);
+      const { timeMs, timeZone } = await client.status();
+      const { events } = await client.events(timeMs - options.days * 86_400_000);
+      if (options.json) printJson({ events });
+      else if (events.length === 0) print('No events.');
+      else await printEvents(events, timeZone);
+    });
+
+  withApiOptions(event.command('cancel'))
+    .description('Cancel an event. One that is running is followed by its capped recovery.')
+    .argument('<id>', 'as "loadmix event list" shows it')
+    .addHelpText('after', examples('loadmix event cancel 3'))
+    .action(async (id: string, options: ApiOptions) => {
+      const client = await connect(options);
+      const { timeZone } = await client.status();
+      const cancelled = await client.cancel(id);
+      if (options.json) printJson(cancelled);
+      else await printEvents([cancelled], timeZone);
+    });
+}
+
+function share(text: string): number {
+  return text.endsWith('%') ? number(text.slice(0, -1)) / 100 : number(text);
+}
+
+/** One value stays a number; more make a list. */
+function curve(text: string, earlier?: number | number[]): number | number[] {
+  return earlier === undefined ? number(text) : [earlier, number(text)].flat();
+}
+
+async function printEvents(events: readonly FeederEvent[], timeZone: string): Promise<void> {
+  const { duration, termsWords } = await import('../../aggregator/dashboard/browser/words.js');
+  const { timestamp } = await import('../../aggregator/dashboard/browser/feeder-time.js');
+  const rows = events.map((event) => [
+    event.id,
+    event.name,
+    event.status,
+    timestamp(event.startMs, timeZone).slice(0, -3),
+    duration((event.endMs - event.startMs) / 1000),
+    termsWords(event),
+    event.note ? `${event.source} (${event.note})` : event.source,
+  ]);
+  print(table([['Id', 'Name', 'Status', `Start (${timeZone})`, 'Length', 'Terms', 'From'], ...rows]));
+}

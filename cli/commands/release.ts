@@ -1,0 +1,15 @@
+import type { Command } from 'commander';
+import { connect, withApiOptions, type ApiOptions } from '../api-command.js';
+import { examples } from '../options.js';
+import { print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  withApiOptions(program.command('release'))
+    .description('Cancel what is running and let the fleet go. Homes return at random, with no rebound cap.')
+    .addHelpText('after', examples('loadmix release'))
+    .action(async (options: ApiOptions) => {
+      const status = await (await connect(options)).release();
+      if (options.json) printJson(status);
+      else print(`Released the fleet on ${status.feeder}. Events that have not started stay scheduled.`);
+    });
+}
