@@ -1,0 +1,68 @@
+// Asks the aggregator for its state every second, and says so plainly when it does not answer.
+import { Refused, call, storedToken } from './api.js';
+import { commands } from './commands.js';
+import { byId, setText } from './dom.js';
+import { startEventForm } from './event-form.js';
+import { showEvents } from './event-list.js';
+import { startFleetControls } from './fleet-controls.js';
+import { showOverview } from './overview.js';
+import { PowerPanel } from './power-panel.js';
+import { askForToken, startSignIn } from './sign-in.js';
+import type { FeederEvent, Status } from './wire.js';
+import { duration } from './words.js';
+
+const POLL_MS = 1000;
+/** As far back as the longest range. */
+const EVENTS_BACK_MS = 30 * 86_400_000;
+
+let latest: { status: Status; heardAtMs: number } | undefined;
+let wake: () => void;
+const refresh = () => wake();
+const powerPanel = new PowerPanel(refresh);
+
+function setView(view: 'sign-in' | 'live' | 'lost'): void {
+  document.body.dataset.view = view === 'lost' && latest === undefined ? 'connecting' : view;
+  byId('lost').hidden = view !== 'lost';
+  byId('sign-out').hidden = storedToken() === null;
+}
+
+async function poll(): Promise<void> {
+  const status = await call<Status>('GET', 'status');
+  const fromMs = Math.max(Math.floor(status.timeMs - EVENTS_BACK_MS), 0);
+  const { events } = await call<{ events: FeederEvent[] }>('GET', `events?fromMs=${fromMs}`);
+  latest = { status, heardAtMs: Date.now() };
+  setView('live');
+  showOverview(status, events);
+  showEvents(events, status.timeZone, (event) => powerPanel.showEvent(event));
+  // A record that cannot be read must not hide the live figures, or pass for lost contact.
+  await powerPanel.show(status, events).catch((error: unknown) => {
+    setText('chart-note', `The chart is out of date: ${(error as Error).message}`);
+  });
+}
+
+function showFailure(error: unknown): void {
+  if (error instanceof Refused && error.status === 401) {
+    if (document.body.dataset.view === 'sign-in') return;
+    setView('sign-in');
+    return askForToken();
+  }
+  setView('lost');
+  document.title = `No contact · ${latest?.status.feeder ?? 'loadmix'}`;
+  const age = latest && `What you see is ${duration((Date.now() - latest.heardAtMs) / 1000)} old.`;
+  const reason = error instanceof Refused && `It says: ${error.message}.`;
+  setText('lost-detail', [age, reason, 'Trying again…'].filter(Boolean).join(' '));
+}
+
+startSignIn();
+startFleetControls();
+startEventForm(() => latest!.status);
+commands.addEventListener('done', refresh);
+document.addEventListener('visibilitychange', refresh);
+
+// One poll at a time, so that answers cannot overtake each other. A wake during a poll brings on the next at once.
+for (;;) {
+  const woken = new Promise<void>((resolve) => (wake = resolve));
+  await poll().catch(showFailure);
+  if (document.body.dataset.view !== 'sign-in') setTimeout(wake!, POLL_MS);
+  await woken;
+}

@@ -1,0 +1,123 @@
+// The parts of the page that show the feeder at this moment.
+import { byId, element, setText, showList } from './dom.js';
+import { dayAndTime, dayOf, timeOfDay, timestamp } from './feeder-time.js';
+import type { Command, FeederEvent, Status } from './wire.js';
+import {
+  RATES,
+  brokerWords,
+  commandNotes,
+  duration,
+  eventName,
+  figure,
+  meterWords,
+  phaseWords,
+  power,
+  wait,
+} from './words.js';
+
+const rateRows = RATES.map(({ field, label }) => {
+  const parts = { words: element('dd', 'wait'), bar: element('progress', ''), share: element('span', '') };
+  parts.bar.ariaHidden = 'true';
+  const row = element(
+    'div',
+    '',
+    element('dt', '', label),
+    parts.words,
+    element('dd', 'chance quiet', parts.bar, parts.share),
+  );
+  byId('rate-list').append(row);
+  return { field, row, ...parts };
+});
+
+export function showOverview(status: Status, events: readonly FeederEvent[]): void {
+  const { feeder, timeMs, timeZone, alarms } = status;
+  document.title = `${alarms.length > 0 ? 'Alarm' : phaseWords(status)[0]} · ${feeder} · loadmix`;
+  setText('feeder', feeder);
+  setText('clock', `${dayOf(timeMs, timeZone)} ${timestamp(timeMs, timeZone).slice(-8)} · ${timeZone}`);
+  setText('zone', timeZone);
+  byId('observe').ariaChecked = String(status.mode === 'observe');
+  showList(byId('alarms'), alarms, ({ kind, message, sinceMs }) =>
+    element(
+      'p',
+      '',
+      element('strong', '', `Alarm, ${kind}: `),
+      message,
+      element('span', 'quiet', ` · since ${dayAndTime(sinceMs, timeZone)}`),
+    ),
+  );
+  showPhase(status, events);
+  showFigures(status);
+  showHealth(status);
+  showRates(status.command);
+}
+
+function showPhase(status: Status, events: readonly FeederEvent[]): void {
+  const { timeMs, timeZone, phase } = status;
+  const [title, meaning] = phaseWords(status);
+  byId('now').dataset.phase = phase;
+  setText('phase', title);
+  setText('phase-meaning', meaning);
+
+  const event =
+    events.find(({ id }) => id === status.eventId) ?? events.find((next) => next.status === 'scheduled');
+  const progress = byId('phase-progress') as HTMLProgressElement;
+  progress.hidden = event?.status !== 'running';
+  if (event === undefined) return setText('phase-event', '');
+  const name = `“${eventName(event)}”`;
+  const until = (thenMs: number) =>
+    `in ${duration((thenMs - timeMs) / 1000)}, at ${timeOfDay(thenMs, timeZone)}`;
+  if (event.status === 'running') {
+    progress.value = (timeMs - event.startMs) / Math.max(event.endMs - event.startMs, 1);
+    setText('phase-event', `${name} ends ${until(event.endMs)}`);
+  } else {
+    setText(
+      'phase-event',
+      event.status === 'scheduled' ? `${name} starts ${until(event.startMs)}` : `After ${name}`,
+    );
+  }
+}
+
+function showFigures({ feederKw, baselineKw, limitKw, outdoorC, phase }: Status): void {
+  const against = (otherKw: number | null) => {
+    if (feederKw === null || otherKw === null) return '';
+    return `${power(Math.round(10 * Math.abs(feederKw - otherKw)) / 10)} ${feederKw > otherKw ? 'over' : 'under'}`;
+  };
+  setText('feeder-kw', power(feederKw));
+  setText(
+    'feeder-note',
+    feederKw === null
+      ? 'no reading'
+      : outdoorC === null
+        ? 'at the meter'
+        : `at ${figure(outdoorC)} °C outdoors`,
+  );
+  setText('baseline-kw', power(baselineKw));
+  setText('baseline-note', baselineKw === null ? 'not learned yet' : against(baselineKw));
+  setText('limit-name', phase === 'shed' || phase === 'target' ? 'Target' : 'Cap');
+  setText('limit-kw', power(limitKw));
+  setText('limit-note', limitKw === null ? 'none in force' : against(limitKw));
+}
+
+function showHealth(status: Status): void {
+  setText('meter', meterWords(status));
+  byId('meter').dataset.ok = String(status.meter.ok);
+  setText('broker', brokerWords(status));
+  byId('broker').dataset.ok = String(status.broker.connected);
+  setText('broadcast', status.broker.connected ? `Every ${duration(status.periodS)}` : 'Not reaching homes');
+}
+
+function showRates(command: Command): void {
+  for (const { field, row, words, bar, share } of rateRows) {
+    const rate = Number(command[field]);
+    const chance = -Math.expm1(-60 * rate);
+    row.className = rate === 0 ? 'never' : '';
+    row.title = `${field}: ${rate.toPrecision(3)} per second`;
+    bar.value = chance;
+    setText(words, wait(command[field]));
+    setText(share, `${(100 * chance).toFixed(chance > 0 && chance < 0.1 ? 1 : 0)}% in a minute`);
+  }
+  setText(
+    'rate-notes',
+    [...commandNotes(command), 'Comfort limits and compressor protection always come first.'].join(' '),
+  );
+}
