@@ -64,6 +64,13 @@ export function formatTime(timeS: number, zone: TimeZone = UTC): string {
   return iso.slice(0, 19).replace('T', ' ').replace(/:00$/, '');
 }
 
+/** ISO 8601, with the zone's offset when there is a zone. */
+export function isoTime(timeS: number, zone: TimeZone | undefined): string {
+  const offsetS = zone?.offsetS(timeS) ?? 0;
+  const wall = new Date(Math.round(1000 * (timeS + offsetS))).toISOString().replace(/(\.000)?Z$/, '');
+  return wall + (zone ? FixedOffsetZone.instance(offsetS / 60).formatOffset(0, 'short') : '');
+}
+
 export function formatDuration(durationS: number): string {
   const [size, unit] =
     durationS >= 2 * DAY_S
