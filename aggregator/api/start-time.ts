@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { InputError } from '../input/input-error.js';
 
-const START = /^(\d{4}-\d\d-\d\d[T ])?(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?$/i;
+const START = /^(\d{4}-\d\d-\d\d[T ])?(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-][01]\d(?::?[0-5]\d)?)?$/i;
 
 /**
  * Reads an event's start as Unix time, or undefined for "now". A time that the clocks skip or repeat is

@@ -39,7 +39,7 @@ export class Chart {
       ticks: { show: false },
       grid: { stroke: colour('line'), width: 1 },
     };
-    const line = { points: { show: false }, width: 1.5 };
+    const line = { points: { show: ({ data }: uPlot) => data[0].length === 1 }, width: 1.5 };
     const options: uPlot.Options = {
       ...size(),
       ms: 1,

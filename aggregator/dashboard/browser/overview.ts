@@ -52,9 +52,8 @@ export function showOverview(status: Status, events: readonly FeederEvent[]): vo
 }
 
 function showPhase(status: Status, events: readonly FeederEvent[]): void {
-  const { timeMs, timeZone, phase } = status;
   const [title, meaning] = phaseWords(status);
-  byId('now').dataset.phase = phase;
+  byId('now').dataset.phase = status.phase;
   setText('phase', title);
   setText('phase-meaning', meaning);
 
@@ -62,19 +61,17 @@ function showPhase(status: Status, events: readonly FeederEvent[]): void {
     events.find(({ id }) => id === status.eventId) ?? events.find((next) => next.status === 'scheduled');
   const progress = byId('phase-progress') as HTMLProgressElement;
   progress.hidden = event?.status !== 'running';
-  if (event === undefined) return setText('phase-event', '');
+  if (event?.status === 'running')
+    progress.value = (status.timeMs - event.startMs) / (event.endMs - event.startMs);
+  setText('phase-event', event ? eventLine(event, status) : '');
+}
+
+function eventLine(event: FeederEvent, { timeMs, timeZone }: Status): string {
   const name = `“${eventName(event)}”`;
   const until = (thenMs: number) =>
     `in ${duration((thenMs - timeMs) / 1000)}, at ${timeOfDay(thenMs, timeZone)}`;
-  if (event.status === 'running') {
-    progress.value = (timeMs - event.startMs) / Math.max(event.endMs - event.startMs, 1);
-    setText('phase-event', `${name} ends ${until(event.endMs)}`);
-  } else {
-    setText(
-      'phase-event',
-      event.status === 'scheduled' ? `${name} starts ${until(event.startMs)}` : `After ${name}`,
-    );
-  }
+  if (event.status === 'running') return `${name} ends ${until(event.endMs)}`;
+  return event.status === 'scheduled' ? `${name} starts ${until(event.startMs)}` : `After ${name}`;
 }
 
 function showFigures({ feederKw, baselineKw, limitKw, outdoorC, phase }: Status): void {

@@ -53,8 +53,8 @@ export class PowerPanel {
   }
 
   #zoom(fromMs: number, toMs: number): void {
-    const spanMs = Math.max(toMs - fromMs, MIN_SPAN_MS);
-    this.#choose({ spanMs, toMs: (fromMs + toMs + spanMs) / 2 });
+    const spanMs = Math.max(Math.round(toMs - fromMs), MIN_SPAN_MS);
+    this.#choose({ spanMs, toMs: Math.round((fromMs + toMs + spanMs) / 2) });
     this.#refresh();
   }
 

@@ -8,7 +8,7 @@ export interface Range {
   toMs?: number;
 }
 
-const MAX_POINTS = 720;
+const MAX_POINTS = 1100;
 /** Room to the right of now, as a share of the span, in which the next event comes into view. */
 const AHEAD = 0.08;
 
@@ -33,13 +33,8 @@ export class Timeline {
     const [fromMs, toMs] = this.bounds(timeMs);
     const loaded = this.#loaded;
     if (loaded?.range === range && (loaded.atMs > toMs || Math.abs(timeMs - loaded.atMs) < pointMs)) return;
-    // Averaged spans that stay put keep the line from shimmering as the range slides.
-    const firstMs = Math.max(Math.floor(fromMs / pointMs) * pointMs, 0);
-    const query = `fromMs=${Math.round(firstMs)}&toMs=${Math.round(firstMs + range.spanMs + pointMs)}`;
-    const { samples } = await call<{ samples: Sample[] }>(
-      'GET',
-      `history?${query}&maxPoints=${MAX_POINTS + 1}`,
-    );
+    const query = `fromMs=${fromMs}&toMs=${fromMs + range.spanMs + 1}&maxPoints=${MAX_POINTS}`;
+    const { samples } = await call<{ samples: Sample[] }>('GET', `history?${query}`);
     if (range !== this.range) return;
     this.samples = samples;
     this.#loaded = { range, atMs: timeMs };
