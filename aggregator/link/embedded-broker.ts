@@ -1,0 +1,124 @@
+import { Aedes, type AedesOptions, type Client } from 'aedes';
+import { createHash, randomBytes, randomUUID, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { readSecret } from '../config/secret.js';
+import { InputError, messageOf } from '../input/input-error.js';
+import { DEFAULT_HOST, DEFAULT_PORT, type BrokerConfig } from './config.js';
+import type { Broker } from './broker.js';
+
+/** A device sends a login, a subscription and pings. MQTT itself would let it send 256 MB in one packet. */
+const MAX_DEVICE_BYTES_PER_PING = 16_384;
+const MAX_DEVICE_SUBSCRIPTIONS = 16;
+const MAX_CONNECTIONS = 20_000;
+const LOOPBACK_FOR: Partial<Record<string, string>> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
+
+/** Everybody who is neither is a device, and needs no password: broadcasts are signed, not secret. */
+type Role = 'aggregator' | 'meter';
+
+/**
+ * A broker on which devices receive `ratesTopic` and can do nothing else. A meter's reading is steered on and is
+ * not signed, so publishing one takes a password, which no device holds.
+ */
+export async function startEmbeddedBroker(
+  config: BrokerConfig,
+  ratesTopic: string,
+  log: Logger,
+): Promise<Broker> {
+  const { host = DEFAULT_HOST, port = DEFAULT_PORT, meterPassword } = config;
+  const passwords = {
+    aggregator: randomBytes(24).toString('hex'),
+    meter: meterPassword && readSecret(meterPassword),
+  };
+  const roles = new WeakMap<Client, Role>();
+  const aedes = await Aedes.createBroker({
+    ...accessRules(roles, passwords, ratesTopic),
+    connectTimeout: 10_000,
+    // A device that has stopped reading is dropped before it holds up the others.
+    drainTimeout: 5000,
+    maxClientsIdLength: 256,
+  });
+  const sockets = new Map<Socket, { bytesAtPing: number }>();
+  aedes.on('ping', (_, { conn }) => {
+    const usage = sockets.get(conn as Socket);
+    if (usage) usage.bytesAtPing = (conn as Socket).bytesRead;
+  });
+  aedes.on('clientError', ({ id }, error) => log.debug({ client: id }, `dropped a client: ${error.message}`));
+
+  const server = createServer({ noDelay: true }, (socket) => {
+    const client = aedes.handle(socket);
+    const usage = { bytesAtPing: 0 };
+    sockets.set(socket, usage);
+    socket.once('close', () => sockets.delete(socket));
+    socket.on('readable', () => {
+      const excess = socket.bytesRead - usage.bytesAtPing > MAX_DEVICE_BYTES_PER_PING;
+      if (excess && !roles.has(client)) socket.destroy();
+    });
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+
+  async function stop(): Promise<void> {
+    server.close();
+    await new Promise<void>((resolve) => aedes.close(resolve));
+    for (const socket of sockets.keys()) socket.destroy();
+  }
+
+  try {
+    // After a power cut the whole fleet connects at once.
+    await once(server.listen({ host, port, backlog: 4096 }), 'listening');
+  } catch (error) {
+    await stop();
+    throw new InputError(
+      `the embedded broker cannot listen (${messageOf(error)}); change broker.host or broker.port, ` +
+        'or set broker.url to use a broker that runs already',
+    );
+  }
+  server.on('error', (error) => log.error(`the embedded broker cannot accept a client: ${error.message}`));
+  const bound = server.address() as AddressInfo;
+  log.info({ host: bound.address, port: bound.port }, 'the embedded broker is listening');
+  const address = LOOPBACK_FOR[bound.address] ?? bound.address;
+  return {
+    url: `mqtt://${isIPv6(address) ? `[${address}]` : address}:${bound.port}`,
+    options: { username: 'aggregator', password: passwords.aggregator },
+    stop,
+  };
+}
+
+function accessRules(
+  roles: WeakMap<Client, Role>,
+  passwords: Record<Role, string | undefined>,
+  ratesTopic: string,
+): AedesOptions {
+  const digest = (secret: string | Buffer) => createHash('sha256').update(secret).digest();
+  return {
+    preConnect(client, packet, done) {
+      const { username, password = '' } = packet;
+      if (username === 'aggregator' || username === 'meter') {
+        const expected = passwords[username];
+        if (expected && timingSafeEqual(digest(password), digest(expected))) roles.set(client, username);
+      }
+      // A connection evicts another with its id, so each role gets ids of its own.
+      packet.clientId = `${roles.get(client) ?? 'device'}/${packet.clientId || randomUUID()}`;
+      // No session is kept, so nothing is ever queued for an absent client; and a will is a publication.
+      packet.clean = true;
+      delete packet.will;
+      done(null, true);
+    },
+    authenticate(client, username, _password, done) {
+      done(null, roles.has(client) || (username !== 'aggregator' && username !== 'meter'));
+    },
+    authorizePublish(client, packet, done) {
+      const role = client && roles.get(client);
+      packet.retain = false;
+      const allowed = role === 'aggregator' || (role === 'meter' && !/^(loadmix\/|\$)/.test(packet.topic));
+      done(allowed ? null : new Error(`it may not publish to ${packet.topic}`));
+    },
+    authorizeSubscribe(client, subscription, done) {
+      const { subscriptions } = client as Client & { subscriptions: object };
+      const allowed = roles.has(client) || Object.keys(subscriptions).length < MAX_DEVICE_SUBSCRIPTIONS;
+      done(null, allowed ? subscription : null);
+    },
+    authorizeForward: (client, packet) => (packet.topic === ratesTopic || roles.has(client) ? packet : null),
+  };
+}

@@ -1,0 +1,99 @@
+import { connect, type MqttClient } from 'mqtt';
+import { Socket } from 'node:net';
+import type { Broker } from './broker.js';
+
+/** A broadcast that has not come back within this time did not reach the devices either. */
+const ECHO_TIMEOUT_MS = 5000;
+const FLUSH_TIMEOUT_MS = 2000;
+
+/** What hears one more topic over the same connection. */
+export interface Listener {
+  readonly topic: string;
+  receive(payload: Buffer, retained: boolean): void;
+}
+
+/**
+ * The aggregator's connection to the broker. It listens to its own broadcasts, because a broker whose access
+ * list forbids them drops them without a word. Its time-outs are about the network, and so are in real time.
+ */
+export class Link {
+  readonly #client: MqttClient;
+  readonly #ratesTopic: string;
+  #lastError = 'no answer yet';
+  #lastSent: Uint8Array | undefined;
+  #unansweredSinceMs: number | undefined;
+  #onLastEcho: (() => void) | undefined;
+  /** Settles when the first attempt to connect has succeeded or failed. */
+  readonly tried: Promise<void>;
+
+  constructor(
+    readonly broker: Pick<Broker, 'url' | 'options'>,
+    ratesTopic: string,
+    listener?: Listener,
+  ) {
+    this.#ratesTopic = ratesTopic;
+    const client = connect(broker.url, {
+      ...broker.options,
+      queueQoSZero: false,
+      resubscribe: false,
+      reconnectOnConnackError: true,
+      connectTimeout: 5000,
+      keepalive: 15,
+    });
+    this.#client = client;
+    client.on('error', (error) => {
+      this.#lastError = error.message || 'no answer';
+    });
+    client.on('message', (topic, payload, { retain }) => {
+      if (topic === ratesTopic) this.#echoed(payload);
+      else listener?.receive(payload, retain);
+    });
+    this.tried = new Promise((resolve) => {
+      client.on('close', resolve);
+      client.on('connect', () => {
+        if (client.stream instanceof Socket) client.stream.setNoDelay(true);
+        this.#lastError = 'the connection was closed';
+        this.#unansweredSinceMs = undefined;
+        client.subscribe(listener ? [ratesTopic, listener.topic] : ratesTopic, () => resolve());
+      });
+    });
+  }
+
+  get connected(): boolean {
+    return this.#client.connected;
+  }
+
+  /** Why broadcasts are not getting through, if they are not. */
+  get fault(): string | undefined {
+    if (!this.connected) return `not connected to ${this.broker.url}: ${this.#lastError}`;
+    if (performance.now() - (this.#unansweredSinceMs ?? Infinity) < ECHO_TIMEOUT_MS) return undefined;
+    return `${this.broker.url} does not pass broadcasts on; the aggregator must be allowed to write and read ${this.#ratesTopic}`;
+  }
+
+  /** Sends now or never: at most once, not retained, and not behind a blocked socket. Returns whether it did. */
+  send(bytes: Uint8Array): boolean {
+    if (!this.connected || this.#client.stream.writableNeedDrain) return false;
+    this.#lastSent = bytes;
+    this.#unansweredSinceMs ??= performance.now();
+    this.#client.publish(this.#ratesTopic, Buffer.from(bytes), { qos: 0, retain: false });
+    return true;
+  }
+
+  /** Gives the last broadcast a moment to pass through the broker, and disconnects. */
+  async close(): Promise<void> {
+    if (this.connected && this.#lastSent) {
+      await new Promise<void>((resolve) => {
+        this.#onLastEcho = resolve;
+        setTimeout(resolve, FLUSH_TIMEOUT_MS).unref();
+      });
+    }
+    await this.#client.endAsync(true);
+  }
+
+  #echoed(payload: Buffer): void {
+    this.#unansweredSinceMs = undefined;
+    if (!this.#lastSent || !payload.equals(this.#lastSent)) return;
+    this.#lastSent = undefined;
+    this.#onLastEcho?.();
+  }
+}

@@ -1,0 +1,53 @@
+import { encodeBroadcast } from '../../shared/broadcast.js';
+import type { Command } from '../../shared/thermostat.js';
+import type { SigningKey } from './keys.js';
+import type { Link } from './link.js';
+
+/** Broadcasts are recorded after they are sent, so a crash may have hidden this many from the record. */
+const UNRECORDED_SEQUENCES = 100;
+
+export interface Published extends Command {
+  sequence: number;
+  issuedAtMs: number;
+  lifetimeS: number;
+  /** False when the broker was out of reach. It is then never sent. */
+  sent: boolean;
+}
+
+/** Numbers, signs and sends broadcasts. */
+export class Publisher {
+  #sequence: number;
+
+  constructor(
+    private readonly feeder: string,
+    private readonly keys: readonly SigningKey[],
+    private readonly link: Pick<Link, 'send'>,
+    recordedSequence = 0,
+  ) {
+    this.#sequence = recordedSequence + UNRECORDED_SEQUENCES;
+  }
+
+  get sequence(): number {
+    return this.#sequence;
+  }
+
+  /**
+   * The sequence is never below the time in milliseconds, so it still rises when the record is lost; and never
+   * below the record's, so it still rises when the clock is set back.
+   *
+   * While the time is in dispute, `otherTimeMs` is the other claim. The command then goes out under both, and
+   * each device takes the one that fits its own clock. The later goes first, so that the earlier one's higher
+   * sequence makes it useless for a replay when its time comes.
+   */
+  publish(command: Command, lifetimeS: number, nowMs: number, otherTimeMs = nowMs): Published[] {
+    const times = [...new Set([Math.max(nowMs, otherTimeMs), Math.min(nowMs, otherTimeMs)])];
+    return times.map((issuedAtMs) => {
+      this.#sequence = Math.max(this.#sequence + 1, nowMs);
+      const fields = { ...command, sequence: this.#sequence, issuedAtMs, lifetimeS };
+      const sent = this.keys.map(({ keyId, sign }) =>
+        this.link.send(encodeBroadcast({ ...fields, feeder: this.feeder, keyId }, sign)),
+      );
+      return { ...fields, sent: sent.every(Boolean) };
+    });
+  }
+}

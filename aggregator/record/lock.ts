@@ -1,0 +1,33 @@
+import Database from 'better-sqlite3';
+import { closeSync, existsSync, openSync, realpathSync } from 'node:fs';
+import { InputError, messageOf } from '../input/input-error.js';
+import { fileError } from '../input/text-file.js';
+
+/**
+ * Makes this the only aggregator on a record, and returns the function that ends that. The lock is an open
+ * transaction on an empty database beside the record: the system drops it however the process ends, so a stale
+ * lock cannot exist, and the record itself stays open to readers.
+ */
+export function lockRecord(path: string): () => void {
+  let lockPath: string;
+  try {
+    // Closing any handle on a file drops this process's locks on it, so an existing one is left alone.
+    if (!existsSync(path)) closeSync(openSync(path, 'a'));
+    lockPath = `${realpathSync(path)}.lock`;
+  } catch (error) {
+    throw fileError(path, error);
+  }
+  let lock: Database.Database | undefined;
+  try {
+    lock = new Database(lockPath, { timeout: 0 });
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    lock?.close();
+    throw new InputError(
+      error instanceof Database.SqliteError && error.code === 'SQLITE_BUSY'
+        ? `${path}: another aggregator is running on this record; stop it, or set another record.file`
+        : `${lockPath}: ${messageOf(error)}`,
+    );
+  }
+  return () => void lock.close();
+}

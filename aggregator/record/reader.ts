@@ -1,0 +1,112 @@
+import type { Database } from 'better-sqlite3';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import type { EventTerms } from '../control/event.js';
+import { fileError } from '../input/text-file.js';
+import type { Sample } from '../operations.js';
+import type { About, EventRow, Reading } from './rows.js';
+import { openDatabase, SUMMARY_SPANS_MS } from './schema.js';
+
+const SQLITE_HEADER = 'SQLite format 3\0';
+const EVER = Number.MAX_SAFE_INTEGER;
+
+const SELECT_EVENTS = `SELECT id, source, key, name, start_ms AS startMs, end_ms AS endMs, priority, terms,
+  outcome, outcome_ms AS outcomeMs, note FROM events`;
+
+/** Whether a file is an SQLite database, and so a record rather than a table of text. */
+export function isRecord(path: string): boolean {
+  try {
+    // Looking into a pipe would eat its first bytes.
+    if (!statSync(path).isFile()) return false;
+    const header = Buffer.alloc(SQLITE_HEADER.length);
+    const file = openSync(path, 'r');
+    readSync(file, header);
+    closeSync(file);
+    return header.toString('latin1') === SQLITE_HEADER;
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+/** Opens a record read-only. An aggregator may be running on it. */
+export function openRecord(path: string): RecordReader {
+  try {
+    statSync(path);
+  } catch (error) {
+    throw fileError(path, error);
+  }
+  return new RecordReader(openDatabase(path, 'read'));
+}
+
+/** Spans of time include their start and exclude their end. */
+export class RecordReader {
+  constructor(protected readonly db: Database) {}
+
+  about(): About {
+    return this.state('about') as About;
+  }
+
+  /** In order of time, one at a time. */
+  readings(fromMs = 0, toMs = EVER): IterableIterator<Reading> {
+    return this.select<Reading>(
+      `SELECT time_ms AS timeMs, feeder_kw AS feederKw, other_kw AS otherKw, outdoor_c AS outdoorC,
+         baseline_kw AS baselineKw, limit_kw AS limitKw, phase, event_id AS eventId
+       FROM readings WHERE time_ms >= ? AND time_ms < ? ORDER BY time_ms`,
+      fromMs,
+      toMs,
+    );
+  }
+
+  /** Every event that was to end after `fromMs`, whatever became of it, in order of their start. */
+  events(fromMs = 0): EventRow[] {
+    return this.selectEvents('WHERE end_ms > ? ORDER BY start_ms, id', fromMs);
+  }
+
+  /** The events that devices were really steered by. One that was cut short has the end that it really had. */
+  eventsRun(): EventRow[] {
+    const steered = this.db
+      .prepare(`SELECT 1 FROM readings WHERE time_ms >= ? AND time_ms < ? AND event_id = ? LIMIT 1`)
+      .pluck();
+    return this.events()
+      .map((event) => ({ ...event, endMs: Math.min(event.endMs, event.outcomeMs ?? EVER) }))
+      .filter(({ id, startMs, endMs }) => steered.get(startMs, endMs, String(id)));
+  }
+
+  /** Averages over even spans. Long spans come from the summaries, so the work follows the number of points. */
+  history(fromMs: number, toMs: number, maxPoints: number): Sample[] {
+    const wantedMs = Math.max(Math.ceil((toMs - fromMs) / maxPoints), 1);
+    const spanMs = SUMMARY_SPANS_MS.find((span) => span <= wantedMs);
+    const stepMs = spanMs ? Math.ceil(wantedMs / spanMs) * spanMs : wantedMs;
+    const mean = (name: string) => `sum(${name}_sum) / sum(${name}_count)`;
+    const select = spanMs
+      ? `SELECT CAST(avg(time_ms) + ${spanMs / 2} AS INTEGER) AS timeMs, ${mean('feeder')} AS feederKw,
+           ${mean('baseline')} AS baselineKw, ${mean('limit')} AS limitKw, ${mean('outdoor')} AS outdoorC
+         FROM summaries WHERE span_ms = ${spanMs} AND`
+      : `SELECT CAST(avg(time_ms) AS INTEGER) AS timeMs, avg(feeder_kw) AS feederKw,
+           avg(baseline_kw) AS baselineKw, avg(limit_kw) AS limitKw, avg(outdoor_c) AS outdoorC
+         FROM readings WHERE`;
+    const sql = `${select} time_ms >= ? AND time_ms < ? GROUP BY time_ms / CAST(? AS INTEGER) ORDER BY 1`;
+    return [...this.select<Sample>(sql, fromMs, toMs, stepMs)];
+  }
+
+  select<Row>(sql: string, ...values: (string | number)[]): IterableIterator<Row> {
+    return this.db.prepare<unknown[], Row>(sql).iterate(...values);
+  }
+
+  selectEvents(clauses: string, ...values: (string | number)[]): EventRow[] {
+    const rows = this.select<Omit<EventRow, 'terms'> & { terms: string }>(
+      `${SELECT_EVENTS} ${clauses}`,
+      ...values,
+    );
+    return Array.from(rows, (row) => ({ ...row, terms: JSON.parse(row.terms) as EventTerms }));
+  }
+
+  /** A value that the aggregator saved, or undefined. */
+  state(name: string): unknown {
+    const [row] = this.select<{ json: string }>('SELECT json FROM state WHERE name = ?', name);
+    return row && JSON.parse(row.json);
+  }
+
+  close(): void {
+    this.db.close();
+  }
+}

@@ -1,0 +1,45 @@
+// What a record holds.
+import type { Phase } from '../control/contract.js';
+import type { EventTerms } from '../control/event.js';
+import type { Sample } from '../operations.js';
+
+/** The feeder, as it was configured when the aggregator last started. */
+export interface About {
+  feeder: string;
+  timeZone: string;
+  devices: number;
+  ratedKw: number;
+  periodS: number;
+}
+
+/** One step of the loop. `feederKw` is null where the meter had no reading fit to steer on. */
+export interface Reading extends Sample {
+  /** The known part of `feederKw` that is not the fleet's. */
+  otherKw: number | null;
+  phase: Phase;
+  eventId: string | null;
+}
+
+export interface EventRow {
+  id: number;
+  source: string;
+  /** What an outside source calls it. */
+  key: string | null;
+  name: string;
+  startMs: number;
+  endMs: number;
+  priority: number;
+  terms: EventTerms;
+  /** Null while it is to come or running. An operator cancels an event; its source withdraws it. */
+  outcome: 'finished' | 'cancelled' | 'withdrawn' | 'unsupported' | null;
+  outcomeMs: number | null;
+  note: string | null;
+}
+
+/** What an operator or an outside system did, or what happened to the aggregator. */
+export interface Action {
+  timeMs: number;
+  actor: string;
+  action: string;
+  detail: string;
+}

@@ -1,0 +1,171 @@
+import type { Database, Statement, Transaction } from 'better-sqlite3';
+import { IN_MEMORY } from '../config/config.js';
+import { InputError, messageOf } from '../input/input-error.js';
+import type { Published } from '../link/publisher.js';
+import { lockRecord } from './lock.js';
+import { RecordReader } from './reader.js';
+import type { About, Action, EventRow, Reading } from './rows.js';
+import { openDatabase, SUMMARY_SPANS_MS } from './schema.js';
+
+/** Rows kept in memory while the record cannot be written: some hours' worth. Past that, the oldest go. */
+const MAX_BACKLOG = 20_000;
+/** Rows that leave a table at a time. Few, so that a clock that leaps years ahead cannot wipe the record. */
+const PRUNE_ROWS = 10;
+
+const SQL = {
+  state: 'INSERT OR REPLACE INTO state VALUES (@name, @json)',
+  reading: `INSERT INTO readings
+    VALUES (@timeMs, @feederKw, @otherKw, @outdoorC, @baselineKw, @limitKw, @phase, @eventId)`,
+  broadcast: `INSERT INTO broadcasts VALUES (@sequence, @timeMs, @issuedAtMs, @lifetimeS, @returnWindowS,
+    @offRate, @onRate, @shedRate, @boostRate, @cutRate, @hottestFirstPerK, @sent)`,
+  event: `INSERT OR REPLACE INTO events
+    VALUES (@id, @source, @key, @name, @startMs, @endMs, @priority, @terms, @outcome, @outcomeMs, @note)`,
+  action: 'INSERT INTO actions VALUES (@timeMs, @actor, @action, @detail)',
+};
+
+const oldest = (table: string) =>
+  `DELETE FROM ${table} WHERE rowid IN
+     (SELECT rowid FROM ${table} WHERE time_ms < @beforeMs ORDER BY time_ms LIMIT ${PRUNE_ROWS})`;
+const BEFORE_READINGS = 'min(@beforeMs, (SELECT min(time_ms) FROM readings))';
+const PRUNE = [
+  oldest('readings'),
+  oldest('broadcasts'),
+  `DELETE FROM actions WHERE time_ms < ${BEFORE_READINGS}`,
+  `DELETE FROM events WHERE end_ms < ${BEFORE_READINGS} AND id < (SELECT max(id) FROM events)`,
+  ...SUMMARY_SPANS_MS.map(
+    (spanMs) =>
+      `DELETE FROM summaries WHERE span_ms = ${spanMs} AND time_ms <= ${BEFORE_READINGS} - ${spanMs}`,
+  ),
+];
+
+/** What to write, all or nothing. */
+export interface Changes {
+  state?: Record<string, unknown>;
+  events?: readonly EventRow[];
+  actions?: readonly Action[];
+  readings?: readonly Reading[];
+  broadcasts?: readonly (Published & { timeMs: number })[];
+  pruneBeforeMs?: number;
+}
+
+type Write = [Statement, object];
+
+export function openRecordWriter(path: string, about: About): RecordWriter {
+  const unlock = path === IN_MEMORY ? () => undefined : lockRecord(path);
+  let db: Database | undefined;
+  try {
+    db = openDatabase(path, 'write');
+    const record = new RecordWriter(db, unlock);
+    const { feeder } = (record.state('about') as About | undefined) ?? about;
+    if (feeder !== about.feeder) {
+      throw new Error(
+        `this is the record of feeder "${feeder}", not "${about.feeder}"; set another record.file`,
+      );
+    }
+    record.commit({ state: { about } });
+    return record;
+  } catch (error) {
+    db?.close();
+    unlock();
+    throw error instanceof InputError ? error : new InputError(`${path}: ${messageOf(error)}`);
+  }
+}
+
+/** The aggregator's hold on its record. */
+export class RecordWriter extends RecordReader {
+  readonly #sql: Record<keyof typeof SQL, Statement>;
+  readonly #prune: Statement[];
+  readonly #transaction: Transaction<(writes: readonly Write[]) => void>;
+  readonly #unlock: () => void;
+  /** What `append` could not write yet: rows in order, and the latest of each state and event. */
+  #backlog = emptyBacklog();
+  /** Why the last write failed, if it did. */
+  fault: string | undefined;
+
+  constructor(db: Database, unlock: () => void) {
+    super(db);
+    this.#unlock = unlock;
+    // The loop must not wait for another program's transaction.
+    db.exec('PRAGMA busy_timeout = 50; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -2000');
+    const prepared = Object.entries(SQL).map(([name, sql]) => [name, db.prepare(sql)]);
+    this.#sql = Object.fromEntries(prepared) as Record<keyof typeof SQL, Statement>;
+    this.#prune = PRUNE.map((sql) => db.prepare(sql));
+    this.#transaction = db.transaction((writes: readonly Write[]) => {
+      for (const [statement, values] of writes) statement.run(values);
+    });
+  }
+
+  /** Writes through to the disk, or throws and changes nothing. */
+  commit(changes: Changes): void {
+    this.db.exec('PRAGMA synchronous = FULL');
+    this.#flush([...this.#updates(changes.state, changes.events), ...this.#inserts(changes)]);
+    this.db.exec('PRAGMA synchronous = NORMAL');
+    if (this.fault !== undefined) throw new Error(this.fault);
+  }
+
+  /** Never throws: what cannot be written now goes with the next write that succeeds. */
+  append(changes: Changes): void {
+    const { rows, state, events } = this.#backlog;
+    Object.assign(state, changes.state);
+    for (const event of changes.events ?? []) events.set(event.id, event);
+    if (rows.push(...this.#inserts(changes)) > MAX_BACKLOG) rows.splice(0, MAX_BACKLOG / 10);
+    const { pruneBeforeMs: beforeMs } = changes;
+    this.#flush(beforeMs === undefined ? [] : this.#prune.map((statement) => [statement, { beforeMs }]));
+  }
+
+  lastSequence(): number {
+    return this.#highest('sequence', 'broadcasts');
+  }
+
+  lastEventId(): number {
+    return this.#highest('id', 'events');
+  }
+
+  override selectEvents(clauses: string, ...values: (string | number)[]): EventRow[] {
+    return super.selectEvents(clauses, ...values).map((event) => this.#backlog.events.get(event.id) ?? event);
+  }
+
+  override close(): void {
+    super.close();
+    this.#unlock();
+  }
+
+  #highest(column: string, table: string): number {
+    return this.db.prepare<[], number | null>(`SELECT max(${column}) FROM ${table}`).pluck().get() ?? 0;
+  }
+
+  #flush(more: readonly Write[]): void {
+    const { rows, state, events } = this.#backlog;
+    try {
+      this.#transaction.immediate([...this.#updates(state, [...events.values()]), ...rows, ...more]);
+      this.#backlog = emptyBacklog();
+      this.fault = undefined;
+    } catch (error) {
+      this.fault = `the record cannot be written: ${messageOf(error)}`;
+    }
+  }
+
+  #updates(state: Changes['state'] = {}, events: Changes['events'] = []): Write[] {
+    const sql = this.#sql;
+    return [
+      ...Object.entries(state).map(([name, value]): Write => [
+        sql.state,
+        { name, json: JSON.stringify(value) },
+      ]),
+      ...events.map((event): Write => [sql.event, { ...event, terms: JSON.stringify(event.terms) }]),
+    ];
+  }
+
+  #inserts({ readings = [], broadcasts = [], actions = [] }: Changes): Write[] {
+    const sql = this.#sql;
+    return [
+      ...readings.map((row): Write => [sql.reading, row]),
+      ...broadcasts.map((row): Write => [sql.broadcast, { ...row, sent: Number(row.sent) }]),
+      ...actions.map((row): Write => [sql.action, row]),
+    ];
+  }
+}
+
+function emptyBacklog() {
+  return { rows: [] as Write[], state: {}, events: new Map<number, EventRow>() };
+}

@@ -1,0 +1,151 @@
+// Puts the field aggregator together from its parts, and takes it apart again.
+import { pino, type Logger } from 'pino';
+import { broadcastTopic } from '../../shared/broadcast.js';
+import { startApi } from '../api/server.js';
+import { systemClock, type Clock } from '../clock.js';
+import type { Config } from '../config/config.js';
+import { scheduleOf } from '../config/events.js';
+import type { ControllerSnapshot } from '../control/controller.js';
+import { messageOf } from '../input/input-error.js';
+import { openBroker } from '../link/broker.js';
+import { keyName, readSigningKey, type SigningKey } from '../link/keys.js';
+import { Link } from '../link/link.js';
+import { Publisher } from '../link/publisher.js';
+import type { MeterConfig } from '../meters/config.js';
+import { openMeter } from '../meters/open.js';
+import { startOpenAdr } from '../openadr/client.js';
+import type { Operations } from '../operations.js';
+import { openRecordWriter } from '../record/writer.js';
+import { FeederMeters } from './feeder-meters.js';
+import { AGGREGATOR, Journal } from './journal.js';
+import { Loop } from './loop.js';
+import { Schedule } from './schedule.js';
+import { Thermometer } from './thermometer.js';
+import { Timeline } from './timeline.js';
+
+export interface AggregatorOptions {
+  clock?: Clock;
+  /** Silent when left out. */
+  log?: Logger;
+  /** Only the caller ticks. */
+  manual?: boolean;
+  /** Signs in place of the config's key. */
+  key?: SigningKey;
+}
+
+export interface Aggregator extends Operations {
+  readonly brokerUrl: string;
+  readonly apiUrl: string;
+  /** One read, decision and broadcast. The broadcast, numbered `status().sequence`, is then on its way. */
+  tick(): Promise<void>;
+  /** Releases the fleet and closes everything. A later start on the same record carries on. */
+  stop(): Promise<void>;
+}
+
+/** Registers what undoes a step of the start. These run in reverse order. */
+type OnStop = (undo: () => unknown) => void;
+
+/** Throws an InputError for a config that cannot work. A meter or broker that is away only raises an alarm. */
+export async function startAggregator(config: Config, options: AggregatorOptions = {}): Promise<Aggregator> {
+  const { clock = systemClock, log = pino({ enabled: false }), manual = false } = options;
+  const undoes: (() => unknown)[] = [];
+  const onStop: OnStop = (undo) => void undoes.unshift(undo);
+  let stopping: Promise<void> | undefined;
+  const stop = () => (stopping ??= runAll(undoes, log));
+
+  try {
+    const keys = [options.key ?? readSigningKey(config.key)];
+    if (config.previousKey) keys.push(readSigningKey(config.previousKey));
+    const { loop, operations, broker, journal, timeline } = await assemble(
+      config,
+      { clock, log, keys },
+      onStop,
+    );
+    const api = await startApi(config.api, operations, { log });
+    onStop(() => api.stop());
+    const openAdr = config.openadr && startOpenAdr(config.openadr, operations, { clock: timeline, log });
+    onStop(() => openAdr?.stop());
+    const detail = `feeder ${config.feeder}, key ${keys.map(({ keyId }) => keyName(keyId)).join(' and ')}`;
+    journal.note([{ actor: AGGREGATOR, action: 'started', detail }]);
+    onStop(() => loop.stop());
+    if (!manual) onStop(every(1000 * config.periodS, () => loop.tick()));
+    return { ...operations, brokerUrl: broker.url, apiUrl: api.url, tick: () => loop.tick(), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function assemble(
+  config: Config,
+  { clock, log, keys }: { clock: Clock; log: Logger; keys: readonly SigningKey[] },
+  onStop: OnStop,
+) {
+  // The record comes first: its lock is what turns a second aggregator away.
+  const { feeder, timeZone, devices, ratedKw, periodS, outdoor, otherLoad } = config;
+  const record = openRecordWriter(config.record.file, { feeder, timeZone, devices, ratedKw, periodS });
+  onStop(() => record.close());
+  const timeline = new Timeline(clock, record.state('controlS') as number | undefined);
+  const journal = new Journal(record, timeline, log);
+  const schedule = new Schedule(record, journal, timeline);
+  schedule.synchronise('config', scheduleOf(config));
+
+  const topic = broadcastTopic(feeder);
+  const broker = await openBroker(config.broker, topic, log);
+  onStop(() => broker.stop());
+  const thermometer = outdoor && new Thermometer(outdoor, clock);
+  const link = new Link(broker, topic, thermometer);
+  onStop(() => link.close());
+  const publisher = new Publisher(feeder, keys, link, record.lastSequence());
+
+  function open(meterConfig: MeterConfig) {
+    const meter = openMeter(meterConfig, { clock, broker, warn: (message) => log.warn(message) });
+    onStop(() => meter.close());
+    return meter;
+  }
+  const meters = new FeederMeters(config, open(config.meter), otherLoad?.meter && open(otherLoad.meter));
+  await link.tried;
+
+  const loop = new Loop(
+    { config, log, timeline, meters, thermometer, schedule, link, publisher, record, journal },
+    record.state('controller') as ControllerSnapshot | undefined,
+  );
+  const operations: Operations = {
+    status: () => loop.status(),
+    events: (fromMs) => schedule.list(fromMs),
+    history: (fromMs, toMs, maxPoints) => record.history(fromMs, toMs, maxPoints),
+    schedule: (request, actor) => schedule.add(request, actor),
+    cancel: (id, actor) => schedule.cancel(id, actor),
+    release: (actor) => loop.release(actor),
+    setMode: (mode, actor) => loop.setMode(mode, actor),
+    synchronise: (source, events) => schedule.synchronise(source, events),
+    setAlarm: (kind, message) => journal.setAlarm(kind, message),
+  };
+  return { loop, operations, broker, journal, timeline };
+}
+
+/** Runs `task` now and then once a period, never two at a time, and without catching up. Returns what ends it. */
+function every(periodMs: number, task: () => Promise<void>): () => void {
+  let dueMs = performance.now();
+  let timer: NodeJS.Timeout | undefined = setTimeout(run);
+  function run(): void {
+    void task().then(() => {
+      dueMs = Math.max(dueMs + periodMs, performance.now());
+      timer &&= setTimeout(run, dueMs - performance.now());
+    });
+  }
+  return () => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+}
+
+async function runAll(steps: readonly (() => unknown)[], log: Logger): Promise<void> {
+  for (const step of steps) {
+    try {
+      await step();
+    } catch (error) {
+      log.error(`while stopping: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,185 @@
+import { Type } from '@sinclair/typebox';
+import { isDeepStrictEqual } from 'node:util';
+import { ConfigEvent } from '../config/events.js';
+import { checkEventTerms, type ControlEvent } from '../control/event.js';
+import { InputError } from '../input/input-error.js';
+import { check, Fields } from '../input/schema.js';
+import type { EventRequest, OutsideEvent, StoredEvent } from '../operations.js';
+import type { EventRow } from '../record/rows.js';
+import type { RecordWriter } from '../record/writer.js';
+import type { Deed, Journal } from './journal.js';
+import type { Timeline } from './timeline.js';
+
+const MAX_OPEN_EVENTS = 5000;
+/** The end of the year 9999, which stands for "for ever". */
+const LAST_MS = 253_402_300_799_000;
+
+const Request = Fields({
+  ...Type.Omit(ConfigEvent, ['start']).properties,
+  startMs: Type.Optional(Type.Number({ minimum: 0, maximum: LAST_MS })),
+});
+
+/** The feeder's events. The record holds them all; those still to be acted on are also kept here. */
+export class Schedule {
+  #open: EventRow[] = [];
+
+  constructor(
+    private readonly record: RecordWriter,
+    private readonly journal: Journal,
+    private readonly timeline: Timeline,
+  ) {
+    this.reload();
+  }
+
+  /** After a step of the clock. Events that it skipped were never marked finished, so a step back restores them. */
+  reload(): void {
+    this.#open = this.record.events(this.timeline.nowMs()).filter(({ outcome }) => outcome === null);
+  }
+
+  list(fromMs = 0): StoredEvent[] {
+    return this.record.events(fromMs).map((event) => this.#stored(event));
+  }
+
+  forController(): ControlEvent[] {
+    return this.#open.map(({ id, startMs, endMs, priority, terms }) => ({
+      ...terms,
+      id: String(id),
+      startS: this.timeline.controlS(startMs),
+      endS: this.timeline.controlS(endMs),
+      priority,
+    }));
+  }
+
+  /** Whether an event is running or pre-cooling, or would be over by `timeMs`. */
+  hasBusiness(timeMs = 0): boolean {
+    return this.#open.some((event) => this.#hasBegun(event) || event.endMs <= timeMs);
+  }
+
+  add(request: EventRequest, actor: string): StoredEvent {
+    const nowMs = this.timeline.nowMs();
+    const {
+      name = '',
+      startMs: askedMs = nowMs,
+      durationMin,
+      ...terms
+    } = check(Request, request, 'the event');
+    checkEventTerms(terms, 'the event');
+    const startMs = Math.round(askedMs);
+    const endMs = startMs + Math.ceil(durationMin * 60_000);
+    if (endMs <= nowMs) throw new InputError('the event would be over already; check its start');
+    this.#checkRoom(this.#open.length + 1);
+    const id = this.record.lastEventId() + 1;
+    const event = { id, source: 'operator', key: null, name, startMs, endMs, priority: 0, terms, ...OPEN };
+    this.#commit([[event, 'scheduled']], actor);
+    return this.#stored(event);
+  }
+
+  cancel(id: string, actor: string): StoredEvent | undefined {
+    const [event] = this.record.selectEvents('WHERE CAST(id AS TEXT) = ?', id);
+    if (!event) return undefined;
+    if (!this.#open.some((open) => open.id === event.id)) return this.#stored(event);
+    const cancelled = this.#ended(event, 'cancelled', `cancelled by ${actor}`);
+    this.#commit([[cancelled, 'cancelled']], actor);
+    return this.#stored(cancelled);
+  }
+
+  /** Cancels what has begun. Letting go of the fleet must work even when the record cannot be written. */
+  release(actor: string): void {
+    const begun = this.#open.filter((event) => this.#hasBegun(event));
+    const events = begun.map((event) => this.#ended(event, 'cancelled', `released by ${actor}`));
+    this.journal.note([{ actor, action: 'released', detail: events.map(describe).join('; ') }], { events });
+    this.#apply(events);
+  }
+
+  /** Marks what has run to its end, so that it does not run again when the clock is set back. */
+  finish(nowMs: number): void {
+    const over = this.#open.filter(({ endMs }) => endMs <= nowMs);
+    if (over.length === 0) return;
+    const events = over.map((event) => this.#ended(event, 'finished', null));
+    this.record.append({ events });
+    this.#apply(events);
+  }
+
+  synchronise(source: string, offered: readonly OutsideEvent[]): void {
+    const nowMs = this.timeline.nowMs();
+    const wanted = new Map(offered.map((event) => [event.key, event]));
+    this.#checkRoom(wanted.size);
+    const changes: [EventRow, string][] = [];
+    let lastId = this.record.lastEventId();
+    for (const { key, name, startMs, endMs, priority, unsupported, ...terms } of wanted.values()) {
+      const [known] = this.record.selectEvents('WHERE source = ? AND key = ?', source, key);
+      const span = { startMs: storable(startMs), endMs: storable(endMs) };
+      const isOver = span.endMs <= nowMs && !(known && known.endMs > nowMs);
+      const hasRun = known?.outcome === 'finished' && span.endMs <= known.endMs;
+      if (isOver || hasRun || known?.outcome === 'cancelled') continue;
+      const event: EventRow = {
+        ...{ id: known?.id ?? ++lastId, source, key, name, ...span, priority },
+        // As the record will give them back: without fields that are undefined.
+        terms: JSON.parse(JSON.stringify(terms)) as EventRow['terms'],
+        ...(unsupported === undefined ? OPEN : { ...OPEN, outcome: 'unsupported', note: unsupported }),
+      };
+      if (!isDeepStrictEqual(event, known)) changes.push([event, known ? 'changed' : 'scheduled']);
+    }
+    for (const event of this.record.selectEvents('WHERE source = ? AND end_ms > ?', source, nowMs)) {
+      if (wanted.has(event.key!) || (event.outcome !== null && event.outcome !== 'unsupported')) continue;
+      changes.push([this.#ended(event, 'withdrawn', `withdrawn by ${source}`), 'withdrawn']);
+    }
+    if (changes.length > 0) this.#commit(changes, source);
+  }
+
+  #commit(changes: readonly [EventRow, string][], actor: string): void {
+    const events = changes.map(([event]) => event);
+    const deeds = changes.map(([event, action]): Deed => ({ actor, action, detail: describe(event) }));
+    this.journal.commit(deeds, { events });
+    this.#apply(events);
+  }
+
+  #apply(events: readonly EventRow[]): void {
+    const ids = new Set(events.map(({ id }) => id));
+    this.#open = [
+      ...this.#open.filter(({ id }) => !ids.has(id)),
+      ...events.filter(({ outcome }) => !outcome),
+    ];
+  }
+
+  #checkRoom(count: number): void {
+    if (count > MAX_OPEN_EVENTS)
+      throw new InputError(`more than the limit of ${MAX_OPEN_EVENTS} events to come`);
+  }
+
+  #hasBegun({ startMs, terms }: EventRow): boolean {
+    return startMs - 60_000 * (terms.precoolMin ?? 0) <= this.timeline.nowMs();
+  }
+
+  #ended(event: EventRow, outcome: EventRow['outcome'], note: string | null): EventRow {
+    return { ...event, outcome, outcomeMs: this.timeline.nowMs(), note };
+  }
+
+  #stored({ id, name, startMs, endMs, priority, source, terms, outcome, note }: EventRow): StoredEvent {
+    const nowMs = this.timeline.nowMs();
+    const byTime = nowMs < startMs ? 'scheduled' : nowMs < endMs ? 'running' : 'finished';
+    const status = outcome === 'withdrawn' ? 'cancelled' : (outcome ?? byTime);
+    return {
+      ...terms,
+      id: String(id),
+      name,
+      startMs,
+      endMs,
+      priority,
+      source,
+      status,
+      ...(note && { note }),
+    };
+  }
+}
+
+const OPEN = { outcome: null, outcomeMs: null, note: null };
+
+function storable(timeMs: number): number {
+  return Math.min(Math.max(Math.round(timeMs), 0), LAST_MS);
+}
+
+function describe({ id, name, startMs, endMs, terms }: EventRow): string {
+  const [start, end] = [startMs, endMs].map((timeMs) => new Date(timeMs).toISOString());
+  return `event ${id} ${JSON.stringify(name)} ${start!}/${end!} ${JSON.stringify(terms).slice(0, 200)}`;
+}
