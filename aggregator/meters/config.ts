@@ -32,7 +32,7 @@ const OneMeter = Fields({
     Choice(['none', 'even', 'odd'], { description: "The serial line's parity. none by default." }),
   ),
   stopBits: optionalInteger(1, 2, "The serial line's stop bits. 1 by default."),
-  timeoutS: optionalNumber(0.05, 60, 'How long to wait for a Modbus answer. 1 by default.'),
+  timeoutS: optionalNumber(0.05, 600, 'How long to wait for a Modbus answer. 1 by default.'),
 
   username: Type.Optional(Type.String({ maxLength: 256, description: 'For the MQTT broker at url.' })),
   password: Type.Optional(Secret),

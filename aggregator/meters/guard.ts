@@ -13,6 +13,16 @@ export function isLineFrequency(hertz: number): boolean {
   return hertz >= 45 && hertz <= 65;
 }
 
+export function toKw(terms: readonly number[], { unit = 'W', scale = 1, invert }: OneMeter): number {
+  const total = terms.reduce((sum, term) => sum + term, 0) * KW_PER_UNIT[unit] * scale;
+  // Twelve digits are more than any meter has, and drop the noise of binary fractions. Adding 0 mends -0.
+  return Number((invert ? -total : total).toPrecision(12)) + 0;
+}
+
+export function showKw(powerKw: number): string {
+  return `${Number(powerKw.toPrecision(7))} kW`;
+}
+
 /** Turns a source's raw values into kW, and refuses those that are implausible or frozen. */
 export function guard(
   source: Source,
@@ -20,7 +30,7 @@ export function guard(
   clock: Clock,
   warn: (message: string) => void,
 ): () => Promise<number> {
-  const { unit = 'W', scale = 1, invert = false, maxKw = DEFAULT_MAX_KW, minKw = -maxKw } = settings;
+  const { scale, invert, maxKw = DEFAULT_MAX_KW, minKw = -maxKw } = settings;
   const { frozenAfterS = 300, frozenAtZeroAfterS = 43_200 } = settings;
   if (scale === 0) throw new InputError("the meter's scale must not be 0");
   if (minKw >= maxKw) throw new InputError(`the meter's minKw (${minKw}) must be below maxKw (${maxKw})`);
@@ -48,10 +58,8 @@ export function guard(
 
   return async () => {
     const terms = await source.readTerms();
-    const total = terms.reduce((sum, term) => sum + term, 0) * KW_PER_UNIT[unit] * scale;
-    // Twelve digits are more than any meter has, and drop the noise of binary fractions. Adding 0 mends -0.
-    const powerKw = Number((invert ? -total : total).toPrecision(12)) + 0;
-    const shown = `${Number(powerKw.toPrecision(6))} kW`;
+    const powerKw = toKw(terms, settings);
+    const shown = showKw(powerKw);
 
     if (!(powerKw <= maxKw)) throw new Error(`implausible: ${shown} is above maxKw, ${maxKw}`);
     if (powerKw < minKw) throw new Error(`implausible: ${shown} is below minKw, ${minKw}; ${signHint}`);

@@ -13,6 +13,9 @@ type ModbusClient = InstanceType<typeof ModbusClient>;
 /** The meter answered, and declined. The line is in order. */
 export class ModbusRefusal extends Error {}
 
+/** The line is open, and nothing comes back. */
+export class ModbusSilence extends Error {}
+
 class ConnectionLost extends Error {}
 
 const FAULTS: Partial<Record<string, string>> = {
@@ -84,7 +87,8 @@ export class ModbusLink {
     let timer: NodeJS.Timeout | undefined;
     try {
       return await new Promise((resolve, reject) => {
-        const late = () => reject(new Error(`unit ${unitId} did not answer in ${this.#timeoutMs / 1000} s`));
+        const late = () =>
+          reject(new ModbusSilence(`unit ${unitId} did not answer in ${this.#timeoutMs / 1000} s`));
         timer = setTimeout(late, this.#timeoutMs);
         // modbus-serial leaves a request pending when its connection closes.
         this.#abandonRequest = () => reject(new ConnectionLost('the connection was closed'));
@@ -118,16 +122,17 @@ export class ModbusLink {
         await client.connectRTUBuffered(serialPath(this.#url), { baudRate, parity, stopBits });
         this.#hangUp = () => new Promise((resolve) => client.close(resolve));
       } else {
+        const port = Number(this.#url.port || 502);
         const socket = connect({
           host: hostOf(this.#url),
-          port: Number(this.#url.port || 502),
+          port,
           noDelay: true,
         });
         this.#hangUp = () => socket.destroy();
         socket.on('close', lost).on('error', lost);
         await once(socket, 'connect', { signal: AbortSignal.timeout(this.#timeoutMs) });
         // "Telnet" is modbus-serial's name for raw RTU frames; its "TcpRTUBuffered" sends Modbus TCP.
-        await client[this.#url.protocol === 'modbus-tcp:' ? 'linkTCP' : 'linkTelnet'](socket, {});
+        await client[this.#url.protocol === 'modbus-tcp:' ? 'linkTCP' : 'linkTelnet'](socket, { port });
       }
     } catch (error) {
       await this.#disconnect();

@@ -10,15 +10,23 @@ export interface Broker {
   options?: IClientOptions;
 }
 
+/** The broker turned the client away, or cannot be reached. */
+export class BrokerFault extends Error {}
+
 export const DEFAULT_STALE_AFTER_S = 60;
 const KEEP_ALIVE_MS = 10_000;
 
-export function mqttSource(layout: Omit<Profile, 'title'>, broker: Broker, clock: Clock): Source {
+export function mqttSource(
+  layout: Omit<Profile, 'title'>,
+  broker: Broker,
+  clock: Clock,
+  warn: (message: string) => void,
+): Source {
   const { device, keepAliveTopic, staleAfterS = DEFAULT_STALE_AFTER_S } = layout;
   const messages = [layout.message ?? []]
     .flat()
     .map((term) => ({ ...term, topic: fill(term.topic, device) }));
-  const readings = messages.map((message) => new TopicReading(message));
+  const readings = messages.map((message) => new TopicReading(message, warn));
   const askTopic = keepAliveTopic && fill(keepAliveTopic, device);
 
   const client = connect(broker.url, {
@@ -37,15 +45,17 @@ export function mqttSource(layout: Omit<Profile, 'title'>, broker: Broker, clock
   };
   const keepAlive = setInterval(askForReadings, KEEP_ALIVE_MS);
 
-  let brokerFault: string | undefined = 'not connected to the broker yet';
+  let fault: Error | undefined = new Error('not connected to the broker yet');
   client.on('error', (error) => {
-    brokerFault = `the broker cannot be used: ${messageOf(error) || 'no connection'}`;
+    fault = new BrokerFault(`the broker cannot be used: ${messageOf(error) || 'no connection'}`);
   });
-  client.on('close', () => (brokerFault ??= 'the connection to the broker was lost'));
+  client.on('close', () => (fault ??= new Error('the connection to the broker was lost')));
   client.on('connect', () => {
     const topics = [...new Set(messages.map(({ topic }) => topic))];
     client.subscribe(topics, (error) => {
-      brokerFault = error ? `the broker does not allow a subscription to ${topics.join(', ')}` : undefined;
+      fault = error
+        ? new BrokerFault(`the broker refused a subscription to ${topics.join(', ')}`)
+        : undefined;
       askForReadings();
     });
   });
@@ -66,7 +76,7 @@ export function mqttSource(layout: Omit<Profile, 'title'>, broker: Broker, clock
       Promise.resolve()
         .then(freshTerms)
         .catch((error: unknown) => {
-          throw brokerFault === undefined ? error : new Error(brokerFault);
+          throw fault ?? error;
         }),
     async close() {
       clearInterval(keepAlive);

@@ -29,9 +29,9 @@ export function openMeter(config: MeterConfig, { clock, broker, warn }: MeterOpt
   const sources: Source[] = [];
   const close = async () => void (await Promise.all(sources.map((source) => source.close())));
 
-  function openSource(settings: MeterSettings): Source {
+  function openSource(settings: MeterSettings, tell: (message: string) => void): Source {
     const { address, message } = settings;
-    if (message || !address) return mqttSource(settings, brokerOf(settings) ?? need(broker), clock);
+    if (message || !address) return mqttSource(settings, brokerOf(settings) ?? need(broker), clock, tell);
     const link = links.get(address.href) ?? new ModbusLink(address, settings);
     links.set(address.href, link);
     return modbusSource(settings, link);
@@ -39,9 +39,10 @@ export function openMeter(config: MeterConfig, { clock, broker, warn }: MeterOpt
 
   function openReader(settings: MeterSettings, role: string): () => Promise<number> {
     const name = settings.address ? `${role} at ${settings.address.href}` : role;
-    const source = openSource(settings);
+    const tell = (message: string) => warn?.(`${name}: ${message}`);
+    const source = openSource(settings, tell);
     sources.push(source);
-    const readKw = guard(source, settings, clock, (message) => warn?.(`${name}: ${message}`));
+    const readKw = guard(source, settings, clock, tell);
     return () =>
       readKw().catch((error: unknown) => {
         throw new Error(`${name}: ${messageOf(error)}`, { cause: error });

@@ -30,7 +30,7 @@ export function numberIn(payload: Buffer, keys: readonly string[]): number | und
   }
   for (const key of keys) {
     if (typeof value !== 'object' || value === null) return NaN;
-    if (!Object.hasOwn(value, key)) return undefined;
+    if (!Object.prototype.propertyIsEnumerable.call(value, key)) return undefined;
     value = (value as Record<string, unknown>)[key];
   }
   const terms: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];

@@ -30,3 +30,13 @@ export function readProfile(name: string): Profile {
   }
   return readDocument(Profile, `${FOLDER}/${name}.yaml`);
 }
+
+/** Where a profile looks for the power, in a few words. */
+export function whereIsPower({ register = [], message = [] }: Profile): string {
+  const places = [
+    ...[register].flat().map(({ table, address }) => `Modbus ${table} register ${address}`),
+    ...[message].flat().map(({ topic }) => `MQTT ${topic}`),
+  ];
+  const [first = 'Modbus, found by walking the model chain', ...others] = new Set(places);
+  return others.length === 0 ? first : `${first} and ${others.length} more`;
+}

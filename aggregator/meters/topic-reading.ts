@@ -4,39 +4,40 @@ import { numberIn, parsePath } from './payload.js';
 /** What one MQTT topic last said, and whether that still counts. */
 export class TopicReading {
   readonly #message: Message;
+  readonly #warn: (message: string) => void;
   readonly #keys: readonly string[];
   /** The topics that have carried a number. With a `+` there may be several, and then none is believed. */
   readonly #senders = new Set<string>();
   #last: { value: number; atMs: number } | undefined;
   #problem: string;
 
-  constructor(message: Message) {
+  constructor(message: Message, warn: (message: string) => void) {
+    this.#warn = warn;
     this.#message = message;
     this.#keys = message.path === undefined ? [] : parsePath(message.path);
     this.#problem = `nothing has arrived on ${message.topic} yet`;
   }
 
   receive(topic: string, payload: Buffer, retained: boolean, nowMs: number): void {
-    const { path, optional, quietAtZero } = this.#message;
-    if (!matches(this.#message.topic, topic)) return;
+    const { topic: filter, path = '', optional, quietAtZero } = this.#message;
+    if (!matches(filter, topic)) return;
+    const value = numberIn(payload, this.#keys);
 
-    let value = numberIn(payload, this.#keys);
-    if (value === undefined) {
-      if (!this.#last) this.#problem = `${topic} has no ${path!} in ${excerpt(payload)}`;
-      return;
-    }
-    if (!Number.isNaN(value) && this.#senders.size < 2) this.#senders.add(topic);
-    else if (optional && this.#senders.size === 0) value = 0;
-
-    if (!retained && !Number.isNaN(value)) {
+    if (retained) {
+      if (quietAtZero && value === 0) this.#last = { value, atMs: -Infinity };
+      else this.#problem = `${topic} has only a retained message, which may be old`;
+    } else if (value === undefined) {
+      this.#problem = `${topic} has no ${path} in ${excerpt(payload)}`;
+    } else if (!Number.isNaN(value)) {
+      if (this.#senders.size === 0 && topic !== filter)
+        this.#warn(`found on ${topic}; set device to hold to it`);
+      if (this.#senders.size < 2) this.#senders.add(topic);
       this.#last = { value, atMs: nowMs };
-    } else if (retained && quietAtZero && value === 0) {
-      this.#last = { value, atMs: -Infinity };
-    } else {
+    } else if (this.#senders.size === 0 && optional) {
+      this.#last = { value: 0, atMs: nowMs };
+    } else if (this.#senders.size === 0 || this.#senders.has(topic)) {
       this.#last = undefined;
-      this.#problem = retained
-        ? `${topic} has only a retained message, which may be old`
-        : `${topic} sent ${excerpt(payload)}, which is not a number`;
+      this.#problem = `${topic} sent ${excerpt(payload)}, which is not a number`;
     }
   }
 

@@ -1,0 +1,131 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { freePort, until } from '../../testing/peers.js';
+import { checkMeter } from './check.js';
+import { ModbusLink } from './modbus-link.js';
+
+const [POWER, FREQUENCY] = [52, 70];
+const WORDS = { [POWER]: [0x4643, 0x5000], [FREQUENCY]: [0x4270, 0x0000] };
+
+function withCrc(...bytes: number[]): Buffer {
+  let crc = 0xffff;
+  for (const byte of bytes) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = (crc >> 1) ^ (crc & 1 ? 0xa001 : 0);
+  }
+  return Buffer.of(...bytes, crc & 0xff, crc >> 8);
+}
+
+const rtuAnswer = (request: Buffer) =>
+  withCrc(1, 4, 4, ...WORDS[request.readUInt16BE(2)].flatMap((word) => [word >> 8, word & 0xff]));
+
+/** A gateway whose misbehaviour is scripted. */
+async function gateway(
+  script: (request: Buffer, socket: Socket) => unknown,
+  timeoutS = 30,
+  scheme = 'rtu-tcp',
+) {
+  const sockets: Socket[] = [];
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.push(socket);
+    socket.on('error', () => {}).on('data', (request) => script(request, socket));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `modbus-${scheme}://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const link = new ModbusLink(new URL(url), { timeoutS });
+  onTestFinished(async () => {
+    await link.close();
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  return { url, link, sockets, read: (address: number) => link.reader()('input', address, 2) };
+}
+
+describe('a Modbus link', () => {
+  it('sends raw RTU frames for RTU over TCP', async () => {
+    const sent: string[] = [];
+    const { read } = await gateway((request, socket) => {
+      sent.push(request.toString('hex'));
+      socket.write(rtuAnswer(request));
+    });
+    expect(await read(POWER)).toEqual(WORDS[POWER]);
+    expect(sent).toEqual(['0104003400023005']);
+  });
+
+  it('never takes a late frequency for the power, even on a new connection', async () => {
+    let late: Buffer | undefined;
+    const { read } = await gateway(async (request, socket) => {
+      if (request.readUInt16BE(2) === FREQUENCY) return (late = rtuAnswer(request));
+      if (late) socket.write(late);
+      late = undefined;
+      await delay(10);
+      socket.write(rtuAnswer(request));
+    }, 0.2);
+    await expect(read(FREQUENCY)).rejects.toThrow('did not answer in 0.2 s');
+    for (let i = 0; i < 3; i++) {
+      expect(await until('an answer', () => read(POWER).catch(() => undefined))).toEqual(WORDS[POWER]);
+    }
+  });
+
+  it('leaves a connection that is open and never answers', async () => {
+    const { read, sockets } = await gateway((request, socket) => {
+      if (socket !== sockets[0]) socket.write(rtuAnswer(request));
+    }, 0.1);
+    await expect(read(POWER)).rejects.toThrow();
+    expect(await until('an answer', () => read(POWER).catch(() => undefined))).toEqual(WORDS[POWER]);
+  });
+
+  it('misses no reading when the gateway hangs up while idle, or just as a request leaves', async () => {
+    let hangUp = false;
+    const { read, sockets } = await gateway((request, socket) => {
+      if (hangUp) socket.resetAndDestroy();
+      else socket.write(rtuAnswer(request));
+      hangUp = false;
+    });
+    await read(POWER);
+    await once(sockets[0].end(), 'close');
+    expect(await read(POWER)).toEqual(WORDS[POWER]);
+    hangUp = true;
+    expect(await read(POWER)).toEqual(WORDS[POWER]);
+    expect(sockets).toHaveLength(3);
+  });
+
+  it('joins a reply that arrives as 1 byte, then 8', async () => {
+    const { read } = await gateway(async (request, socket) => {
+      socket.write(rtuAnswer(request).subarray(0, 1));
+      await delay(20);
+      socket.write(rtuAnswer(request).subarray(1));
+    });
+    expect(await Promise.all([read(POWER), read(FREQUENCY)])).toEqual([WORDS[POWER], WORDS[FREQUENCY]]);
+  });
+
+  it('refuses a reply with a bad checksum', async () => {
+    const { read } = await gateway((request, socket) => socket.write(rtuAnswer(request).fill(0, 4, 5)));
+    await expect(read(POWER)).rejects.toThrow(/CRC/);
+  });
+
+  it.each(['tcp', 'rtu-tcp'])('takes no noise for an answer over %s', async (scheme) => {
+    const noises = fc.sample(fc.uint8Array({ minLength: 1, maxLength: 40 }), 30);
+    const { read } = await gateway((_, socket) => socket.end(noises.pop() ?? ''), 1, scheme);
+    while (noises.length > 0) await expect(read(POWER)).rejects.toThrow();
+  });
+
+  it('does not keep a stop waiting for a silent meter', async () => {
+    const { read, link } = await gateway(() => void link.close(), 600);
+    await expect(read(POWER)).rejects.toThrow(/closed/);
+    await expect(read(POWER)).rejects.toThrow(/closed/);
+  });
+
+  it('names the cause when there is no meter', async () => {
+    const check = (url: string) => checkMeter({ profile: 'abb-b23', url, timeoutS: 0.5 });
+    await expect(check(`modbus-tcp://127.0.0.1:${await freePort()}`)).rejects.toThrow(
+      /refused; check the port/,
+    );
+    await expect(check('modbus-rtu:///nonexistent/tty')).rejects.toThrow(/cannot open \/nonexistent\/tty/);
+    const { url } = await gateway(() => {}, 30, 'tcp');
+    await expect(check(url)).rejects.toThrow(/did not answer.*\n.*unitId.*\n.*modbus-rtu-tcp/);
+  });
+});

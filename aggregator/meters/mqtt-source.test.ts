@@ -1,0 +1,207 @@
+import { connectAsync, type MqttClient } from 'mqtt';
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { lacks, scratchFolder, startMosquitto, until } from '../../testing/peers.js';
+import { ManualClock } from '../clock.js';
+import { checkMeter } from './check.js';
+import { openMeter } from './open.js';
+import { PROFILE_NAMES, readProfile } from './profile.js';
+
+const phases = (topic: (i: number) => string, payload: (watts: number) => string) =>
+  Object.fromEntries([1400.5, 900, -100.5].map((watts, i) => [topic(i), payload(watts)]));
+
+/** What each meter publishes at 2.2 kW, and the device setting that it needs. */
+const METERS: Record<string, [Record<string, string>, string?]> = {
+  'shelly-3em': [phases((i) => `shellies/shellyem3-ab12/emeter/${i}/power`, String)],
+  'shelly-pro-3em': [{ 'pro3em/status/em:0': '{"id":0,"n_current":null,"total_act_power":2200.0}' }],
+  'shelly-pro-3em-rpc': [
+    { 'pro3em/events/rpc': '{"method":"NotifyStatus","params":{"ts":1,"em:0":{"total_act_power":2200}}}' },
+  ],
+  'shelly-pro-3em-monophase': [
+    phases(
+      (i) => `pro3em/status/em1:${i}`,
+      (watts) => `{"act_power":${watts}}`,
+    ),
+  ],
+  tasmota: [{ 'tele/main/SENSOR': '{"Time":"2031-07-17T15:04:05","ENERGY":{"Power":[1000,1300,-100]}}' }],
+  esphome: [{ 'panel/sensor/power/state': '2200.0' }, 'panel/sensor/power'],
+  dsmr: [
+    { 'dsmr/json': '{"electricity_currently_delivered":"2.500","electricity_currently_returned":"0.300"}' },
+  ],
+  'dsmr-split': [
+    {
+      'dsmr/reading/electricity_currently_delivered': '2.500',
+      'dsmr/reading/electricity_currently_returned': '0.300',
+    },
+  ],
+  victron: [
+    phases(
+      (i) => `N/c0ffee/system/0/Ac/Grid/L${i + 1}/Power`,
+      (watts) => `{"value":${watts}}`,
+    ),
+    'c0ffee',
+  ],
+};
+
+describe.skipIf(lacks('mosquitto'))('meters on Mosquitto', () => {
+  let broker: Awaited<ReturnType<typeof startMosquitto>>;
+  let device: MqttClient;
+  beforeAll(async () => {
+    broker = await startMosquitto();
+    device = await connectAsync(broker.url, { reconnectPeriod: 50 });
+  });
+  afterAll(async () => {
+    await device.endAsync(true);
+    await broker.stop();
+  });
+
+  async function open(config: object) {
+    const clock = new ManualClock(0);
+    const meter = openMeter(config, { clock, broker });
+    onTestFinished(() => meter.close());
+    const read = () => meter.readKw().catch((error) => error.message);
+    const shows = (expected: number | RegExp) =>
+      expect
+        .poll(read, { timeout: 60_000, interval: 10 })
+        [expected instanceof RegExp ? 'toMatch' : 'toBe'](expected);
+    await shows(/nothing has arrived|retained/);
+    return { clock, read, shows };
+  }
+  const send = (topic: string, payload: string, retain = false) =>
+    device.publishAsync(topic, payload, { qos: 1, retain });
+
+  it.each(PROFILE_NAMES.filter((name) => readProfile(name).message))('%s reads 2.2 kW', async (profile) => {
+    const [messages, device] = METERS[profile];
+    const { shows } = await open({ profile, device });
+    for (const [topic, payload] of Object.entries(messages)) await send(topic, payload);
+    await shows(2.2);
+  });
+
+  it('takes neither a retained value nor an empty payload for a reading', async () => {
+    await send('dead/power', '4200', true);
+    const { shows } = await open({ message: { topic: 'dead/power' }, unit: 'W' });
+    await shows(/only a retained message/);
+    await send('dead/power', '', true);
+    await shows(/an empty payload/);
+    await send('dead/power', '4300', true);
+    await shows(4.3);
+  });
+
+  it('finds two readings among the ways of saying "no value"', async () => {
+    const { shows } = await open({ message: { topic: 'gaps' }, unit: 'W' });
+    for (const payload of ['2100', 'nan', 'None', 'unavailable', '{"value":null}', '2150']) {
+      await send('gaps', payload);
+      await shows(Number(payload) / 1000 || new RegExp(`sent '${payload}', which is not a number`));
+    }
+  });
+
+  it('is stale when one phase falls silent, on the monotonic clock, and then recovers', async () => {
+    const { clock, read, shows } = await open({ message: [{ topic: 'l1' }, { topic: 'l2' }], unit: 'kW' });
+    await Promise.all([send('l1', '1'), send('l2', '2')]);
+    await shows(3);
+    clock.jump(3_600_000);
+    clock.advance(59_000);
+    await send('l1', '2');
+    await shows(4);
+    clock.advance(2000);
+    expect(await read()).toMatch(/stale: nothing new on l2/);
+    await send('l2', '3');
+    await shows(5);
+  });
+
+  it('keeps a reading through notifications about other things, but not for ever', async () => {
+    const { clock, read, shows } = await open({
+      message: [{ topic: 'rpc', path: 'params.power' }, { topic: 'other' }],
+      unit: 'kW',
+    });
+    await send('rpc', '{"params":{"power":7}}');
+    await send('other', '0');
+    await shows(7);
+    clock.advance(59_000);
+    await send('rpc', '{"params":{"wifi":{}}}');
+    await send('other', '1');
+    await shows(8);
+    clock.advance(2000);
+    expect(await read()).toMatch(/stale: nothing new on rpc/);
+  });
+
+  it("lets DSMR's idle direction stay quiet at zero, but not both", async () => {
+    await send('p1/reading/electricity_currently_returned', '0.000', true);
+    const { clock, read, shows } = await open({ profile: 'dsmr-split', device: 'p1' });
+    await send('p1/reading/electricity_currently_delivered', '2.140');
+    await shows(2.14);
+    await send('p1/reading/electricity_currently_delivered', '0.000');
+    await shows(0);
+    clock.advance(61_000);
+    expect(await read()).toMatch(/stale/);
+  });
+
+  it('keeps Victron talking, and tells an unwired phase from one that is lost', async () => {
+    await device.subscribeAsync('R/beef/keepalive');
+    const asked = new Promise((resolve) => device.once('message', resolve));
+    const { shows } = await open({ profile: 'victron', device: 'beef' });
+    expect(await asked).toBe('R/beef/keepalive');
+
+    const phase = (i: number, value: unknown) =>
+      send(`N/beef/system/0/Ac/Grid/L${i}/Power`, JSON.stringify({ value }));
+    await Promise.all([phase(1, 700), phase(2, 300), phase(3, null)]);
+    await shows(1);
+    await phase(2, null);
+    await shows(/L2\/Power sent/);
+  });
+
+  it('does not mix two devices when none is named', async () => {
+    const { shows } = await open({ profile: 'tasmota' });
+    await send('tele/feeder/SENSOR', '{"ENERGY":{"Power":9000}}');
+    await send('tele/kettle/SENSOR', '{"ENERGY":{"Power":2000}}');
+    await shows(/both tele\/feeder\/SENSOR and tele\/kettle\/SENSOR report; set device/);
+  });
+
+  it('reports a gateway that repeats one value on schedule as frozen', async () => {
+    const { clock, read, shows } = await open({ message: { topic: 'stuck' }, unit: 'kW', staleAfterS: 3600 });
+    await send('stuck', '42');
+    await shows(42);
+    for (let minute = 0; minute < 5; minute++) {
+      expect(await read()).toBe(42);
+      clock.advance(60_000);
+      await send('stuck', '42');
+    }
+    expect(await read()).toMatch(/frozen/);
+  });
+
+  it('subscribes again after the broker restarts', async () => {
+    const { shows } = await open({ message: { topic: 'again' }, unit: 'kW' });
+    await broker.stop();
+    await shows(/broker/);
+    broker = await startMosquitto({ port: broker.port });
+    await shows(/nothing has arrived/);
+    await send('again', '5');
+    await shows(5);
+  });
+
+  it.skipIf(lacks('openssl'))('logs in over TLS, and says so when the password is wrong', async () => {
+    const folder = scratchFolder();
+    const [cert, key, users, file] = ['cert', 'key', 'users', 'password'].map((name) => join(folder, name));
+    const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext';
+    const args = [...request.split(' '), 'subjectAltName=IP:127.0.0.1', '-out', cert, '-keyout', key];
+    execFileSync('openssl', args, { stdio: 'ignore' });
+    execFileSync('mosquitto_passwd', ['-c', '-b', users, 'reader', 'right']);
+    const secure = await startMosquitto({
+      settings: [`certfile ${cert}`, `keyfile ${key}`, `password_file ${users}`],
+    });
+    onTestFinished(() => secure.stop());
+
+    const url = `mqtts://127.0.0.1:${secure.port}`;
+    const config = { url, message: { topic: 'p' }, unit: 'kW', username: 'reader', password: { file } };
+    writeFileSync(file, 'wrong\n');
+    await expect(checkMeter(config)).rejects.toThrow(/self.signed/);
+    await expect(checkMeter({ ...config, caFile: cert })).rejects.toThrow(/Not authorized/);
+
+    writeFileSync(file, 'right\n');
+    const meter = openMeter({ ...config, caFile: cert }, { clock: new ManualClock(0) });
+    onTestFinished(() => meter.close());
+    await until('a subscription', () => meter.readKw().catch((error) => /nothing has/.test(error.message)));
+  });
+});
