@@ -113,7 +113,7 @@ export class Poller {
   #translate(listed: readonly Listed[], programs: readonly Program[], nowMs: number): OutsideEvent[] {
     const events: OutsideEvent[] = [];
     for (const event of listed) {
-      events.push(...translate(event, programs, this.#config, nowMs).filter(({ endMs }) => endMs > nowMs));
+      events.push(...translate(event, programs, this.#config, nowMs));
       if (events.length > MAX_INTERVALS) throw new Error(`they pass the limit of ${MAX_INTERVALS} intervals`);
     }
     return events;

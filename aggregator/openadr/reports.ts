@@ -7,13 +7,11 @@ import { HORIZON_MS, timelineOf, unroll, type Interval, type Timeline } from './
 const MAX_SAMPLES = 1000;
 
 /** For each payload type, what is averaged and in which units, the default first. */
-const READINGS = new Map<string, { column: 'feederKw' | 'baselineKw'; units: string[]; readingType: string }>(
-  [
-    ['DEMAND', { column: 'feederKw', units: ['KW'], readingType: 'MEAN' }],
-    ['USAGE', { column: 'feederKw', units: ['KWH'], readingType: 'SUMMED' }],
-    ['BASELINE', { column: 'baselineKw', units: ['KW', 'KWH'], readingType: 'ESTIMATED' }],
-  ],
-);
+const READINGS = new Map<string, { column: 'feederKw' | 'baselineKw'; units: string[] }>([
+  ['DEMAND', { column: 'feederKw', units: ['KW'] }],
+  ['USAGE', { column: 'feederKw', units: ['KWH'] }],
+  ['BASELINE', { column: 'baselineKw', units: ['KW', 'KWH'] }],
+]);
 
 export interface DueReport {
   /** The same after a restart, so the server's own list tells what has been sent. */
@@ -76,7 +74,7 @@ export function fillReport(
   operations: Operations,
 ): object | undefined {
   const { payloadType } = descriptor;
-  const { column, readingType, units: offered } = READINGS.get(payloadType)!;
+  const { column, units: offered } = READINGS.get(payloadType)!;
   const units = descriptor.units?.toUpperCase() || offered[0];
   const periodMs = 1000 * operations.status().periodS;
   const measured = intervals.map(({ id, startMs, endMs }) => {
@@ -93,7 +91,9 @@ export function fillReport(
   if (measured.every(({ value }) => value === undefined)) return undefined;
   return {
     reportName: name,
-    payloadDescriptors: [{ objectType: 'REPORT_PAYLOAD_DESCRIPTOR', payloadType, readingType, units }],
+    payloadDescriptors: [
+      { objectType: 'REPORT_PAYLOAD_DESCRIPTOR', payloadType, readingType: 'MEAN', units },
+    ],
     resources: [
       {
         resourceName: 'AGGREGATED_REPORT',

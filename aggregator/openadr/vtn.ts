@@ -153,7 +153,10 @@ export class Vtn {
     );
     if (text === undefined) return new URL(`${this.#base}/auth/token`);
     const { tokenURL } = check(AuthServer, parseJson(text, '/auth/server'), 'the reply to /auth/server');
-    return secureUrl(new URL(tokenURL, `${this.#base}/`).href, "the server's tokenURL");
+    const url = secureUrl(new URL(tokenURL, `${this.#base}/`).href, "the server's tokenURL");
+    // A distant server has no business naming a port of this machine.
+    if (url.protocol === 'https:' || this.#base.startsWith('http:')) return url;
+    throw new Error("the server's tokenURL must begin with https://");
   }
 
   async #send(url: URL, headers: Record<string, string>, body?: string): Promise<string> {

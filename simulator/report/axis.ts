@@ -31,8 +31,10 @@ export function fitAxis(
   roomy: boolean,
 ): FittedAxis {
   const { categories, log } = axis;
-  const shown = (value: number) => Number.isFinite(value) && (!log || value > 0);
-  const [min, max] = categories ? [-0.5, categories.length - 0.5] : domainOf(axis, data, shown, roomy);
+  const shown = (value: number) => Number.isFinite(value) && (!log || value > 1e-200);
+  const [min, max] = categories
+    ? [-0.5, categories.length - 0.5]
+    : domainOf(log && !shown(axis.min ?? 1) ? { ...axis, min: undefined } : axis, data, shown, roomy);
   const base = (log ? scaleLog() : scaleLinear()).domain([min, max]);
   const chosen = typeof axis.ticks === 'function' ? axis.ticks(min, max, count) : axis.ticks;
   const values =
@@ -41,7 +43,7 @@ export function fitAxis(
   const format = axis.format ?? ((value: number) => categories?.[value] ?? plain(value));
   return {
     ticks: values
-      .filter((value) => value >= min && value <= max)
+      .filter((value) => shown(value) && value >= min && value <= max)
       .map((value) => ({ value, text: format(value) })),
     scale(startPx, endPx) {
       const scale = base.copy().range([startPx, endPx]);
@@ -67,7 +69,9 @@ function domainOf(
   if (low > high) [low, high] = [1, 1];
   const [to, from] = axis.log ? [Math.log, Math.exp] : [Number, Number];
   const span = to(axis.max ?? high) - to(axis.min ?? low);
-  const room = span > 0 ? (roomy ? 0.06 * span : 0) : Math.abs(to(high)) / 10 || 1;
+  // A span that is only rounding error is treated as none.
+  const flat = span <= 1e-12 * Math.max(Math.abs(to(high)), 1e-6);
+  const room = flat ? Math.max(Math.abs(to(high)) / 10, 0.1) : roomy ? 0.06 * span : 0;
   const [min, max] = [axis.min ?? from(to(low) - room), axis.max ?? from(to(high) + room)];
   return [min, max > min ? max : from(to(min) + room)];
 }

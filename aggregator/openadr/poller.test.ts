@@ -1,0 +1,323 @@
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { until } from '../../testing/peers.js';
+import { startVtn, VTN_LOGIN, vtnEvent } from '../../testing/vtn.js';
+import { ManualClock } from '../clock.js';
+import { check } from '../input/schema.js';
+import { OpenAdrConfig } from './config.js';
+import { Poller } from './poller.js';
+import { secureUrl } from './vtn.js';
+
+const START = '2026-07-01T16:00:00Z';
+const MIN = 60_000;
+const shed = (id, more = {}) => vtnEvent(id, START, 'PT1H', 'SIMPLE', [3], more);
+const many = (count) => Array.from({ length: count }, (_, i) => shed(`e${i}`));
+
+let vtn, clock, seen, feederKw;
+beforeEach(async () => {
+  vi.stubEnv('VTN_SECRET', VTN_LOGIN.secret);
+  vtn = await startVtn();
+  clock = new ManualClock(Date.parse(START));
+  seen = { events: undefined, alarm: undefined, warnings: [] };
+  feederKw = () => 100;
+});
+afterEach(() => vtn.stop());
+
+function poller(settings = {}, overrides = {}) {
+  const login = { url: vtn.url, clientId: VTN_LOGIN.clientId, clientSecret: { env: 'VTN_SECRET' } };
+  const operations = {
+    synchronise: (_, events) => (seen.events = events),
+    setAlarm: (_, message) => (seen.alarm = message),
+    status: () => ({ feeder: 'elm', periodS: 60 }),
+    history: (fromMs, toMs) =>
+      Array.from({ length: Math.ceil((toMs - fromMs) / MIN) }, (_, i) => ({
+        feederKw: feederKw((fromMs - Date.parse(START)) / MIN + i),
+        baselineKw: 300,
+      })),
+    ...overrides,
+  };
+  const log = { warn: (text) => seen.warnings.push(text) };
+  return new Poller(check(OpenAdrConfig, { ...login, ...settings }, 'test'), operations, { clock, log });
+}
+const ids = () => seen.events.map(({ key }) => key.split('/')[0]);
+const count = (prefix) => vtn.requests.filter((line) => line.startsWith(prefix)).length;
+const failing = (pattern, reply) =>
+  (vtn.intercept = (line, response) => pattern.test(line) && (reply(response), true));
+
+describe('paging', () => {
+  it.each([
+    [0, 50],
+    [1, 50],
+    [50, 50],
+    [51, 50],
+    [137, 50],
+    [45, 20],
+  ])('reads all of %i events at %i a page', async (total, pageSize) => {
+    Object.assign(vtn, { events: many(total), pageSize });
+    expect(await poller().poll()).toBe(MIN);
+    expect(ids()).toEqual(vtn.events.map(({ id }) => id));
+  });
+
+  it('does not take an event for cancelled when a deletion moves it to a page already read', async () => {
+    vtn.events = many(60);
+    vtn.intercept = (line) =>
+      void (/events.*skip=49/.test(line) && vtn.events.length === 60 && vtn.events.shift());
+    const client = poller();
+    await client.poll();
+    expect(seen).toMatchObject({
+      events: undefined,
+      alarm: expect.stringContaining('changed between two pages'),
+    });
+    await client.poll();
+    expect(ids()).toHaveLength(59);
+  });
+
+  it('believes a server that ignores skip only while its page is not full', async () => {
+    for (const total of [3, 50]) {
+      failing(/events/, (response) => response.end(JSON.stringify(many(total))));
+      await poller().poll();
+      expect(ids()).toHaveLength(3);
+    }
+    expect(seen.alarm).toBeDefined();
+  });
+
+  it('follows one program, by name, and events for everyone or for its own targets', async () => {
+    vtn.events = [
+      shed('all'),
+      shed('other', { programID: 'ev' }),
+      shed('ours', { targets: ['b'] }),
+      shed('theirs', { targets: ['c'] }),
+    ];
+    await poller({ program: 'Cool Rewards', targets: ['a', 'b'] }).poll();
+    expect(ids()).toEqual(['all', 'ours']);
+  });
+
+  it('cancels nothing when the program is not found', async () => {
+    await poller({ program: 'Cool Reward' }).poll();
+    expect(seen).toMatchObject({
+      events: undefined,
+      alarm: expect.stringContaining('did you mean "Cool Rewards"?'),
+    });
+  });
+});
+
+describe('tokens', () => {
+  it('keeps a token until near its end, also when the time of day jumps', async () => {
+    const client = poller();
+    for (const [minutes, tokens] of [
+      [0, 1],
+      [50, 1],
+      [5, 2],
+    ]) {
+      clock.advance(minutes * MIN);
+      clock.jump(-1e9);
+      await client.poll();
+      expect(count('POST /login')).toBe(tokens);
+    }
+  });
+
+  it('renews a token that expires between two pages, within the same poll', async () => {
+    vtn.events = many(60);
+    vtn.intercept = (line) => void (/skip=49/.test(line) && count('POST /login') === 1 && vtn.tokens.clear());
+    await poller().poll();
+    expect([ids().length, count('POST /login'), seen.alarm]).toEqual([60, 2, undefined]);
+  });
+
+  it('tries a wrong secret once a poll, does not show it, and picks up a mended one', async () => {
+    vi.stubEnv('VTN_SECRET', 'hunter2');
+    const client = poller();
+    await client.poll();
+    expect(seen.alarm).toMatch(/check openadr.clientId/);
+    expect(seen.alarm).not.toMatch(/hunter2/);
+    expect(count('POST /login')).toBe(1);
+    vi.stubEnv('VTN_SECRET', VTN_LOGIN.secret);
+    await client.poll();
+    expect(seen.alarm).toBeUndefined();
+  });
+
+  it('does not follow a redirect with the secret', async () => {
+    failing(/login/, (response) => response.writeHead(307, { location: `${vtn.url}/elsewhere` }).end());
+    await poller().poll();
+    expect([count('POST /elsewhere'), seen.events]).toEqual([0, undefined]);
+  });
+
+  it('refuses a URL that would send the secret in the clear', () => {
+    expect(() => secureUrl('http://vtn.invalid/', 'url')).toThrow(/must begin with https/);
+    expect(() => secureUrl('https://me:secret@vtn.invalid/', 'url')).toThrow(
+      /^url must not hold a user name or password$/,
+    );
+    expect(secureUrl('http://[::1]:8080/', 'url').port).toBe('8080');
+  });
+});
+
+describe('a server in trouble', () => {
+  it.each([
+    ['500', (response) => response.writeHead(500).end()],
+    ['429', (response) => response.writeHead(429).end()],
+    ['404', (response) => response.writeHead(404).end('[]')],
+    ['an empty reply', (response) => response.writeHead(204).end()],
+    ['a login page', (response) => response.end('<html>')],
+    ['an object', (response) => response.end('{"events":[]}')],
+    ['an event with no ID', (response) => response.end('[{}]')],
+    ['a list that is suddenly empty', (response) => response.end('[]')],
+    [
+      'a reply cut short',
+      (response) => response.writeHead(200, { 'content-length': 99 }).write('[]', () => response.destroy()),
+    ],
+    ['17 MiB', (response) => response.end(`[${' '.repeat(17 * 2 ** 20)}]`)],
+    ['endless nesting', (response) => response.end('['.repeat(1e5) + ']'.repeat(1e5))],
+  ])('changes nothing when the second page is %s', async (_, reply) => {
+    vtn.events = many(60);
+    failing(/events.*skip=49/, reply);
+    await poller().poll();
+    expect(seen).toMatchObject({
+      events: undefined,
+      alarm: expect.stringContaining('those already known stand'),
+    });
+  });
+
+  it('backs off to five minutes, and returns to its pace', async () => {
+    failing(/./, (response) => response.writeHead(503).end());
+    const client = poller();
+    for (const minutes of [1, 2, 4, 5, 5]) {
+      expect((await client.poll()) / MIN).toSatisfy((waited) => waited >= minutes && waited <= 1.2 * minutes);
+    }
+    vtn.intercept = undefined;
+    expect([await client.poll(), seen.alarm]).toEqual([MIN, undefined]);
+  });
+
+  it.each([
+    ['900', 15],
+    ['Wed, 01 Jul 2026 16:20:00 GMT', 20],
+    ['99999999999', 60],
+    ['soon', 1],
+  ])('obeys Retry-After: %s', async (after, minutes) => {
+    failing(/events/, (response) => response.writeHead(429, { 'retry-after': after }).end());
+    expect((await poller().poll()) / MIN).toSatisfy((waited) => waited >= minutes && waited <= 1.2 * minutes);
+  });
+
+  it('stops at once while a request hangs, and touches the aggregator no more', async () => {
+    failing(/events/, () => {});
+    const client = poller();
+    const polled = client.poll();
+    await until('the request', () => count('GET /events'));
+    client.stop();
+    await polled;
+    expect(seen).toMatchObject({ events: undefined, alarm: undefined });
+  });
+
+  it('outlives a record that cannot be written', async () => {
+    const full = () => {
+      throw new Error('the disk is full');
+    };
+    expect(await poller({}, { synchronise: full, setAlarm: full }).poll()).toBeGreaterThanOrEqual(MIN);
+  });
+});
+
+describe('reports', () => {
+  const asking = (descriptor, values = [3, 3, 3, 3, 3, 3]) =>
+    vtnEvent('e', START, 'PT10M', 'SIMPLE', values, {
+      reportDescriptors: [{ payloadType: 'DEMAND', ...descriptor }],
+    });
+  const intervals = () => vtn.reports.map(({ resources }) => resources[0].intervals);
+
+  it('sends the mean demand once, after the event has left the active list and across restarts', async () => {
+    vtn.events = [asking({}, [3, 3])];
+    feederKw = (minute) => minute;
+    const client = poller();
+    await client.poll();
+    expect(vtn.reports).toEqual([]);
+    clock.advance(21 * MIN);
+    vtn.ended.add('e');
+    for (const each of [client, client, poller()]) await each.poll();
+    expect(vtn.reports).toMatchObject([
+      { eventID: 'e', clientName: 'elm', resources: [{ resourceName: 'AGGREGATED_REPORT' }] },
+    ]);
+    expect(intervals()[0][1]).toEqual({
+      id: 11,
+      intervalPeriod: { start: '2026-07-01T16:10:00.000Z', duration: 'PT600S' },
+      payloads: [{ type: 'DEMAND', values: [14.5] }],
+    });
+  });
+
+  it.each([
+    [
+      { startInterval: 1, numIntervals: 2, frequency: 2, repeat: 3 },
+      [
+        [0, 1],
+        [2, 3],
+        [4, 5],
+      ],
+    ],
+    [{ startInterval: 1, numIntervals: 3 }, [[1, 2, 3]]],
+    [{ startInterval: 4 }, [[4, 5]]],
+    [{ numIntervals: 2 }, [[4, 5]]],
+    [
+      { numIntervals: 4, repeat: -1 },
+      [
+        [0, 1, 2, 3],
+        [4, 5],
+      ],
+    ],
+    [
+      { numIntervals: 3, frequency: 1, repeat: 2 },
+      [
+        [0, 1, 2],
+        [1, 2, 3],
+      ],
+    ],
+  ])('covers the right intervals for %j', async (descriptor, expected) => {
+    vtn.events = [asking(descriptor)];
+    const client = poller();
+    for (let minute = 0; minute < 80; minute += 15, clock.advance(15 * MIN)) await client.poll();
+    expect(intervals().map((list) => list.map(({ id }) => id - 10))).toEqual(expected);
+  });
+
+  it('reports step by step for an event that has no intervals', async () => {
+    vtn.events = [asking({ payloadType: 'USAGE', repeat: -1 }, [])];
+    clock.advance(25 * MIN);
+    await poller().poll();
+    expect(
+      intervals()
+        .flat()
+        .map(({ payloads }) => payloads[0].values[0]),
+    ).toEqual([16.667, 16.667]);
+    expect(seen.events).toEqual([]);
+  });
+
+  it("never reports a meter's silence as zero", async () => {
+    vtn.events = [asking({}, [3, 3, 3])];
+    feederKw = (minute) => (minute < 15 ? 100 : null);
+    clock.advance(30 * MIN);
+    await poller().poll();
+    expect(intervals()[0].map(({ payloads }) => payloads.flatMap(({ values }) => values))).toEqual([
+      [100],
+      [100, 'ESTIMATED'],
+      ['MISSING'],
+    ]);
+  });
+
+  it('sends none for an event that was deleted, and says once what it cannot give', async () => {
+    vtn.events = [asking({}), { ...asking({ historical: false }), id: 'forecast' }];
+    const client = poller();
+    await client.poll();
+    vtn.events.shift();
+    clock.advance(61 * MIN);
+    await client.poll();
+    expect([vtn.reports, seen.warnings]).toEqual([
+      [],
+      [expect.stringContaining('DEMAND for event forecast')],
+    ]);
+  });
+
+  it.each([400, 500])('goes on taking events while reports get %i, and sends them later', async (status) => {
+    vtn.events = [asking({}), vtnEvent('next', '2026-07-02T16:00:00Z', 'PT1H', 'SIMPLE', [1])];
+    clock.advance(61 * MIN);
+    failing(/POST \/reports/, (response) => response.writeHead(status).end());
+    const client = poller();
+    for (let i = 0; i < 3; i++) expect(await client.poll()).toBeLessThanOrEqual(1.2 * MIN);
+    expect([ids(), seen.alarm]).toEqual([['e', 'next'], expect.stringContaining('Reports cannot be sent')]);
+    vtn.intercept = undefined;
+    await client.poll();
+    expect([vtn.reports.length, seen.alarm]).toEqual([1, undefined]);
+  });
+});
