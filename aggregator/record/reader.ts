@@ -1,6 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import type { EventTerms } from '../control/event.js';
+import type { Cell } from '../csv.js';
 import { fileError } from '../input/text-file.js';
 import type { Sample } from '../operations.js';
 import type { About, EventRow, Reading } from './rows.js';
@@ -88,7 +89,13 @@ export class RecordReader {
     return [...this.select<Sample>(sql, fromMs, toMs, stepMs)];
   }
 
-  select<Row>(sql: string, ...values: (string | number)[]): IterableIterator<Row> {
+  /** A query's column names, and its rows one at a time. */
+  table(sql: string, ...values: number[]): { columns: string[]; rows: Iterable<Cell[]> } {
+    const query = this.db.prepare<number[], Cell[]>(sql).raw();
+    return { columns: query.columns().map(({ name }) => name), rows: query.iterate(...values) };
+  }
+
+  private select<Row>(sql: string, ...values: (string | number)[]): IterableIterator<Row> {
     return this.db.prepare<unknown[], Row>(sql).iterate(...values);
   }
 

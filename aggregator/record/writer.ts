@@ -87,6 +87,8 @@ export class RecordWriter extends RecordReader {
     this.#unlock = unlock;
     // The loop must not wait for another program's transaction.
     db.exec('PRAGMA busy_timeout = 50; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -2000');
+    // A slow reader makes the write-ahead log grow; this shrinks it again.
+    db.pragma(`journal_size_limit = ${2 ** 23}`);
     const prepared = Object.entries(SQL).map(([name, sql]) => [name, db.prepare(sql)]);
     this.#sql = Object.fromEntries(prepared) as Record<keyof typeof SQL, Statement>;
     this.#prune = PRUNE.map((sql) => db.prepare(sql));

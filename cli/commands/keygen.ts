@@ -5,7 +5,7 @@ import { print, printJson } from '../output.js';
 export function register(program: Command): void {
   program
     .command('keygen')
-    .description('make the key pair that signs broadcasts; an existing key is never overwritten')
+    .description('Make the key pair that signs broadcasts. An existing key is never overwritten.')
     .option('--out <file>', 'the private key; the public one is written beside it', 'loadmix-key.pem')
     .option('--json', 'print the result as JSON')
     .addHelpText('after', examples('loadmix keygen', 'loadmix keygen --out /etc/loadmix/next-key.pem'))

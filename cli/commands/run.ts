@@ -4,7 +4,7 @@ import { examples } from '../options.js';
 export function register(program: Command): void {
   program
     .command('run')
-    .description('run the field aggregator: read the meter, broadcast rates, serve the dashboard')
+    .description('Run the field aggregator: read the meter, broadcast rates and serve the dashboard.')
     .argument('<config>', 'a YAML or JSON file; "loadmix init config" writes one')
     .addHelpText('after', examples('loadmix run feeder.yaml'))
     .action(async (path: string) => {
