@@ -48,7 +48,7 @@ export function drawBlock(plan: FleetPlan, block: number, outdoorC: number): Hom
   for (let index = block * BLOCK_HOMES; index < end; index++) {
     const row = rows?.[index % rows.length] ?? NO_ROW;
     const ratedKw = vary(row.ratedKw, spec.ratedKw);
-    const hasMass = twoNodes || row.massCapacityKwhPerK !== undefined;
+    const hasMass = twoNodes || (row.massCapacityKwhPerK ?? row.massCouplingKwPerK) !== undefined;
     const massCapacityKwhPerK = vary(row.massCapacityKwhPerK, spec.house.massCapacityKwhPerK ?? 0);
     const thermal = {
       resistanceKPerKw: vary(row.resistanceKPerKw, spec.house.resistanceKPerKw),

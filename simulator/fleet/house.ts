@@ -83,3 +83,41 @@ export function decay(x: number): number {
     1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720 - x * (1 / 5040)))))))
   );
 }
+
+/**
+ * Whole seconds, at least 1 and at most `horizonS`, before which the air surely stays within [floorC, ceilingC].
+ * Each lag only slows down, so its present speed bounds the time to an edge. Repeating that is Newton's method
+ * from the safe side, and nearly always ends on the first second outside.
+ */
+export function secondsWithin(
+  house: House,
+  on: boolean,
+  outdoorC: number,
+  slopeKPerS: number,
+  floorC: number,
+  ceilingC: number,
+  horizonS: number,
+): number {
+  const { fastPerS, slowPerS, fastShare } = house;
+  const driveC = on ? outdoorC - house.dropK : outdoorC;
+  let fastK = fastShare * (house.fastC - driveC + slopeKPerS / fastPerS);
+  let slowK = (1 - fastShare) * (house.slowC - driveC + slopeKPerS / slowPerS);
+  let nowC = airC(house);
+  const trailC = nowC - fastK - slowK;
+  let timeS = 0;
+  for (let round = 0; round < 16; round++) {
+    const rise = slopeKPerS - (fastK < 0 ? fastK * fastPerS : 0) - (slowK < 0 ? slowK * slowPerS : 0);
+    const fall = (fastK > 0 ? fastK * fastPerS : 0) + (slowK > 0 ? slowK * slowPerS : 0) - slopeKPerS;
+    let safeS = horizonS;
+    if (rise * safeS > ceilingC - nowC) safeS = (ceilingC - nowC) / rise;
+    if (fall * safeS > nowC - floorC) safeS = (nowC - floorC) / fall;
+    const stepS = safeS > 0 ? Math.floor(safeS) + 1 : 1;
+    timeS += stepS;
+    if (timeS >= horizonS) return horizonS;
+    if (fastK !== 0) fastK *= decay(fastPerS * stepS);
+    slowK *= decay(slowPerS * stepS);
+    nowC = trailC + slopeKPerS * timeS + fastK + slowK;
+    if (nowC < floorC || nowC > ceilingC) break;
+  }
+  return timeS;
+}

@@ -1,5 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Fields } from '../../aggregator/input/schema.js';
+import { TableOptions } from '../series/options.js';
 
 export const MAX_DEVICES = 10_000_000;
 
@@ -45,6 +46,7 @@ export const FleetSpec = Fields(
         description: 'A CSV with a row per home. What a row leaves out is drawn from the fields here.',
       }),
     ),
+    ...TableOptions.properties,
     house: Fields(
       {
         model: Choice(['one-node', 'two-node'], {

@@ -4,6 +4,7 @@ import { EventTerms, checkEventTerms } from '../../aggregator/control/event.js';
 import { readDocument } from '../../aggregator/input/document.js';
 import { InputError } from '../../aggregator/input/input-error.js';
 import { Choice, Fields, check } from '../../aggregator/input/schema.js';
+import { LoadOptions, WeatherOptions } from '../series/options.js';
 import { FleetSpec, Quantity } from './fleet-spec.js';
 
 export const POLICIES = [
@@ -56,6 +57,7 @@ export const Scenario = Fields(
         constantC: Type.Optional(Quantity(-60, 60, 'An outdoor temperature that never changes.')),
         file: FilePath('An EPW, TMY3, NSRDB or plain CSV file.'),
         start: Start("Where in the file the run begins, if not at the scenario's start."),
+        ...WeatherOptions.properties,
       },
       { description: 'The outdoor temperature: either constantC or a file.' },
     ),
@@ -67,6 +69,7 @@ export const Scenario = Fields(
           ),
           file: FilePath('A CSV of times and powers.'),
           start: Start("Where in the file the run begins, if not at the scenario's start."),
+          ...LoadOptions.properties,
           meanKw: Type.Optional(Quantity(0, MAX_KW, "Scales the file's load to this mean over the run.")),
           known: Choice(['none', 'constant', 'profile', 'meter'], {
             default: 'none',

@@ -1,0 +1,255 @@
+// The fast engine. It gives what stepping every home every second gives, but works only on homes that might switch.
+import { seededRandom } from '../../shared/random.js';
+import { AT_ONCE, switchChance } from '../../shared/rates.js';
+import {
+  obey,
+  stepThermostat,
+  switchRate,
+  thermostatAtBoot,
+  type Command,
+  type Random,
+} from '../../shared/thermostat.js';
+import { BLOCK_HOMES, STREAMS, countHomes, drawBlock, excessK, type FleetPlan } from './homes.js';
+import { airC, secondsWithin, stepHouse } from './house.js';
+import { emptyTally, type Tally } from './metrics.js';
+import { BINS, binOf, type Census, type Order, type PowerCut } from './orders.js';
+import { nextBendS, outdoorAt, slopeAt, type Outdoors } from './outdoors.js';
+import { PackedHomes, scratchHome } from './packed-homes.js';
+import { CERTAIN_PER_S, DEAF, UNSTEERED, ZONES, locate, type CommandBook, type Place } from './zones.js';
+
+const home = scratchHome();
+const place: Place = { zone: DEAF, floorC: NaN, ceilingC: NaN };
+/** The generator that the rule is given. Where a ring of the clock already had chance p, it draws from [0, p). */
+const dice = { random: Math.random, chance: NaN };
+const thinnedRandom: Random = () => dice.chance * dice.random();
+
+/** Power is summed in whole watts, which is exact, so the order of the sum does not matter. */
+const watts = (kw: number) => Math.round(1000 * kw);
+
+export class Block {
+  readonly #plan: FleetPlan;
+  readonly #index: number;
+  readonly #book: CommandBook;
+  readonly #outdoors: Outdoors;
+  readonly #homes: PackedHomes;
+  /** The second at which a home leaves its zone, or its lock or hold ends. */
+  readonly #wakeS: Int32Array;
+  /** What is left of an exponential draw. It runs down at the zone's ceiling rate, and the clock rings at zero. */
+  readonly #clocks: Float32Array;
+  readonly #ranks: Float32Array;
+  readonly #slots: Uint16Array;
+  readonly #zones: Uint8Array;
+  #random!: Random;
+  #powerW = 0;
+  #tally = emptyTally(0);
+
+  constructor(plan: FleetPlan, index: number, outdoors: Outdoors, book: CommandBook) {
+    const size = Math.min(countHomes(plan) - index * BLOCK_HOMES, BLOCK_HOMES);
+    this.#plan = plan;
+    this.#index = index;
+    this.#book = book;
+    this.#outdoors = outdoors;
+    this.#homes = new PackedHomes(size);
+    this.#wakeS = new Int32Array(size);
+    this.#clocks = new Float32Array(size);
+    this.#ranks = new Float32Array(size);
+    this.#slots = new Uint16Array(size);
+    this.#zones = new Uint8Array(size);
+  }
+
+  /** Puts the homes as they are at time 0. */
+  start(): void {
+    const lot = seededRandom(this.#plan.seed, this.#index, STREAMS.lots);
+    this.#random = seededRandom(this.#plan.seed, this.#index, STREAMS.switching);
+    this.#powerW = 0;
+    this.#tally = emptyTally(0);
+    this.#wakeS.fill(1);
+    this.#slots.fill(UNSTEERED);
+    drawBlock(this.#plan, this.#index, outdoorAt(this.#outdoors, 0)).forEach((drawn, i) => {
+      this.#homes.describe(i, drawn);
+      this.#homes.save(i, drawn, 0);
+      this.#clocks[i] = this.#windClock();
+      this.#ranks[i] = Math.floor(lot() * 2 ** 24) / 2 ** 24;
+      if (drawn.state.on) this.#powerW += watts(Math.fround(drawn.ratedKw));
+    });
+    this.#zones.fill(DEAF);
+  }
+
+  get powerW(): number {
+    return this.#powerW;
+  }
+
+  /** Runs the seconds after `fromS` up to `toS`, and adds each switch at second t to `changesW[t - fromS]`. */
+  advance(fromS: number, toS: number, changesW: Float64Array): void {
+    const wakeS = this.#wakeS;
+    dice.random = this.#random;
+    if (fromS >= this.#book.steeredUntilS) {
+      for (let i = 0; i < wakeS.length; i++) if (wakeS[i]! <= toS) this.#visit(i, fromS, toS, changesW);
+      return;
+    }
+    const { ceilingsPerS, expiresS } = this.#book;
+    const [clocks, slots, zones] = [this.#clocks, this.#slots, this.#zones];
+    for (let i = 0; i < wakeS.length; i++) {
+      const slot = slots[i]!;
+      const left = clocks[i]! - ceilingsPerS[slot * ZONES + zones[i]!]! * (toS - fromS);
+      if (left <= 0 || wakeS[i]! <= toS || expiresS[slot]! <= toS) this.#visit(i, fromS, toS, changesW);
+      else clocks[i] = left;
+    }
+  }
+
+  /** `slot` is where the order's command stands in the book. */
+  deliver({ command, validForS, loss = 0, ranks }: Order, slot: number, nowS: number): void {
+    const slots = this.#slots;
+    const [from, to] = ranks ?? [-Infinity, Infinity];
+    for (let i = 0; i < slots.length; i++) {
+      if (ranks && !(this.#ranks[i]! >= from && this.#ranks[i]! < to)) continue;
+      if (slots[i] === slot || (loss > 0 && this.#random() < loss)) continue;
+      // One steering command just replaces another. The rule has more to do when steering begins or ends.
+      if (slots[i] === UNSTEERED || slot === UNSTEERED) {
+        this.#load(i);
+        if (home.state.optedOut) continue;
+        obey(home.state, command, nowS, validForS, this.#random);
+        this.#homes.save(i, home, home.atS);
+        this.#wakeS[i] = nowS + 1;
+      }
+      slots[i] = slot;
+    }
+  }
+
+  cutPower({ durationS, bootWindowS }: PowerCut, nowS: number): void {
+    this.#powerW = 0;
+    this.#slots.fill(UNSTEERED);
+    this.#wakeS.fill(nowS + 1);
+    this.#updateEach(nowS, () => {
+      const booted = thermostatAtBoot(home.settings, nowS + durationS, bootWindowS, this.#random);
+      Object.assign(home.state, booted, { optedOut: home.state.optedOut });
+    });
+  }
+
+  /** Adds the watts of each home that has a choice to the bin of its need, and of those that must run to `BINS`. */
+  census({ wait, run, headStartBands }: Census, nowS: number, histogramW: Float64Array): void {
+    const { house, settings, state } = home;
+    const runsUnder = (command: Command) => {
+      state.command = command;
+      return state.on !== (switchRate(settings, state, airC(house), nowS + 1) === AT_ONCE);
+    };
+    this.#updateEach(nowS, (i) => {
+      const needK = excessK(home) + (state.on ? headStartBands * settings.bandK : 0);
+      this.#ranks[i] = needK;
+      if (runsUnder(run)) histogramW[runsUnder(wait) ? BINS : binOf(needK)]! += watts(home.ratedKw);
+    });
+  }
+
+  /** Counts homes by their excess. It saves nothing, so that drawing a report cannot change a result. */
+  survey(nowS: number, histogram: Float64Array): void {
+    for (let i = 0; i < this.#slots.length; i++) {
+      this.#load(i);
+      this.#drift(nowS);
+      histogram[binOf(excessK(home))]!++;
+    }
+  }
+
+  /** What has happened since the last call. */
+  takeTally(nowS: number): Tally {
+    this.#updateEach(nowS, () => undefined);
+    const tally = this.#tally;
+    this.#tally = emptyTally(nowS);
+    return tally;
+  }
+
+  #visit(i: number, fromS: number, toS: number, changesW: Float64Array): void {
+    const { ceilingsPerS, expiresS } = this.#book;
+    const { house, settings, state } = home;
+    this.#load(i);
+    let clock = this.#clocks[i]!;
+    for (let nowS = fromS; ;) {
+      const slot = this.#slots[i]!;
+      const ceilingPerS = ceilingsPerS[slot * ZONES + this.#zones[i]!]!;
+      const dueS = Math.min(this.#wakeS[i]!, Math.ceil(expiresS[slot]!));
+      const ringS = ceilingPerS > 0 ? nowS + Math.max(Math.ceil(clock / ceilingPerS), 1) : Infinity;
+      if (Math.min(dueS, ringS) > toS) {
+        this.#clocks[i] = clock - ceilingPerS * (toS - nowS);
+        break;
+      }
+      const rang = ringS < dueS;
+      clock = rang ? this.#windClock() : clock - ceilingPerS * (dueS - 1 - nowS);
+      dice.chance = rang ? switchChance(ceilingPerS, 1) : 1;
+      nowS = (rang ? ringS : dueS) | 0;
+      this.#catchUp(nowS);
+      const switched = stepThermostat(settings, state, airC(house), nowS, 1, thinnedRandom);
+      if (switched) {
+        const changeW = state.on ? watts(home.ratedKw) : -watts(home.ratedKw);
+        changesW[nowS - fromS]! += changeW;
+        this.#powerW += changeW;
+        if (state.on) this.#tally.starts++;
+      }
+      if (state.command === undefined) this.#slots[i] = UNSTEERED;
+      this.#putToSleep(i, nowS);
+    }
+    this.#homes.save(i, home, home.atS);
+  }
+
+  #putToSleep(i: number, nowS: number): void {
+    const { house, state } = home;
+    const outdoors = this.#outdoors;
+    locate(home, place);
+    const ceilingPerS = this.#book.ceilingsPerS[this.#slots[i]! * ZONES + place.zone]!;
+    const freeS =
+      state.on || state.optedOut || state.limit !== 0
+        ? state.lockedUntilS
+        : Math.max(state.lockedUntilS, state.heldUntilS);
+    let untilS = nextBendS(outdoors, nowS);
+    // A lock is worth waking for only if the home would do something without it.
+    if (freeS > nowS && (ceilingPerS > 0 || place.zone === DEAF)) {
+      place.zone = DEAF;
+      untilS = Math.min(untilS, Math.ceil(freeS));
+    } else if (ceilingPerS === CERTAIN_PER_S) untilS = nowS + 1;
+    const [outdoorC, slope] = [outdoorAt(outdoors, nowS), slopeAt(outdoors, nowS)];
+    this.#zones[i] = place.zone;
+    this.#wakeS[i] =
+      nowS + secondsWithin(house, state.on, outdoorC, slope, place.floorC, place.ceilingC, untilS - nowS);
+  }
+
+  #updateEach(nowS: number, update: (i: number) => void): void {
+    for (let i = 0; i < this.#slots.length; i++) {
+      this.#load(i);
+      this.#catchUp(nowS);
+      update(i);
+      this.#homes.save(i, home, nowS);
+    }
+  }
+
+  #load(i: number): void {
+    this.#homes.load(i, home);
+    home.state.command = this.#book.commands[this.#slots[i]!];
+    home.state.commandExpiresS = this.#book.expiresS[this.#slots[i]!]!;
+  }
+
+  /** A home wakes when it crosses the top of its band, so it has been on one side of it all along. */
+  #catchUp(nowS: number): void {
+    const tally = this.#tally;
+    const sleptS = nowS - home.atS;
+    const wasAbove = excessK(home) > 0;
+    const integralCS = this.#drift(nowS);
+    const highC = home.settings.setpointC + home.settings.bandK / 2;
+    if (wasAbove) tally.discomfortKS += Math.max(integralCS - highC * sleptS, 0);
+    if (excessK(home) > tally.worstK) tally.worstK = excessK(home);
+  }
+
+  /** A home also wakes at each bend in the weather, so one exact step will do. */
+  #drift(nowS: number): number {
+    const { atS } = home;
+    home.atS = nowS;
+    return stepHouse(
+      home.house,
+      home.state.on,
+      outdoorAt(this.#outdoors, atS),
+      nowS - atS,
+      slopeAt(this.#outdoors, atS),
+    );
+  }
+
+  #windClock(): number {
+    return -Math.log(1 - this.#random());
+  }
+}

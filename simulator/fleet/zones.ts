@@ -1,0 +1,92 @@
+// What lets a home sleep. Its zone is its relay and a range of temperature within which the rule's answer has a
+// known ceiling: below the band, inside it, or one of the rungs above it. Within a zone a home is a Poisson clock
+// at that ceiling, and the shared rule is asked only when the clock rings or the home leaves the zone.
+import { PLAIN_RATES, bandRate, steers, type Rates } from '../../shared/rates.js';
+import type { Command } from '../../shared/thermostat.js';
+import type { Home } from './homes.js';
+import { airC } from './house.js';
+
+/** Rungs keep the ceiling close to an on-rate that grows with the excess. The top one has no upper end. */
+const RUNG_K = 0.25;
+const LEVELS = 31;
+export const ZONES = 2 * LEVELS + 2;
+/** The zone of a home that no broadcast can move: it is locked, held, or at a comfort limit. */
+export const DEAF = 2 * LEVELS;
+/** Stands for "at once", since infinity cannot be multiplied by zero. Its chance within a second rounds to 1. */
+export const CERTAIN_PER_S = 50;
+
+const limitK = (marginK: number, reached: boolean) => (reached ? Math.max(marginK - 0.5, 0) : marginK);
+
+export interface Place {
+  zone: number;
+  floorC: number;
+  ceilingC: number;
+}
+
+/** Writes into `place` where a home is, and the temperatures beyond which that, or its comfort limit, changes. */
+export function locate({ house, settings, state }: Home, place: Place): void {
+  const nowC = airC(house);
+  const lowC = settings.setpointC - settings.bandK / 2;
+  const highC = settings.setpointC + settings.bandK / 2;
+  const hotC = highC + limitK(settings.comfortMarginK, state.limit > 0);
+  const coldC = lowC - limitK(settings.coldMarginK, state.limit < 0);
+  let level = 1;
+  let floorC = lowC;
+  let ceilingC = highC;
+  if (state.limit !== 0) {
+    floorC = state.limit > 0 ? hotC : -Infinity;
+    ceilingC = state.limit > 0 ? Infinity : coldC;
+  } else if (nowC < lowC) {
+    level = 0;
+    floorC = coldC;
+    ceilingC = lowC;
+  } else if (nowC > highC) {
+    const rung = Math.min(Math.floor((nowC - highC) / RUNG_K), LEVELS - 3);
+    level = 2 + rung;
+    floorC = highC + rung * RUNG_K;
+    ceilingC = level === LEVELS - 1 ? hotC : Math.min(floorC + RUNG_K, hotC);
+  }
+  place.zone = state.limit === 0 ? 2 * level + (state.on ? 1 : 0) : DEAF;
+  place.floorC = floorC;
+  place.ceilingC = ceilingC;
+}
+
+/** Two new commands a second, each for the longest lifetime, fit before the first slot is used again. */
+const SLOTS = 4096;
+/** The slot of a home that holds no command, or a plain one. */
+export const UNSTEERED = 0;
+
+/** The steering commands that homes may hold. A home keeps only the number of a slot. */
+export class CommandBook {
+  readonly commands = new Array<Command | undefined>(SLOTS).fill(undefined);
+  readonly expiresS = new Float64Array(SLOTS).fill(Infinity);
+  /** For each slot and zone, the ceiling on the rate of switching. */
+  readonly ceilingsPerS = new Float64Array(SLOTS * ZONES);
+  /** From this time on, no home is steered. */
+  steeredUntilS = 0;
+  #lastSlot = 0;
+
+  constructor() {
+    this.#writeCeilings(UNSTEERED, PLAIN_RATES);
+  }
+
+  enter(command: Command, expiresS: number): number {
+    if (!steers(command)) return UNSTEERED;
+    const slot = (this.#lastSlot = (this.#lastSlot % (SLOTS - 1)) + 1);
+    this.commands[slot] = command;
+    this.expiresS[slot] = expiresS;
+    this.steeredUntilS = Math.max(this.steeredUntilS, expiresS);
+    this.#writeCeilings(slot, command);
+    return slot;
+  }
+
+  /** Temperatures here are kelvin above the top of a band that is 1 K wide. */
+  #writeCeilings(slot: number, rates: Rates): void {
+    for (let zone = 0; zone < DEAF; zone++) {
+      const level = zone >> 1;
+      const topK = level === 0 ? -2 : level === LEVELS - 1 ? 1000 : (level - 1) * RUNG_K;
+      const rate = bandRate(rates, zone % 2 === 1, topK, -1, 0);
+      this.ceilingsPerS[slot * ZONES + zone] = Math.min(rate, CERTAIN_PER_S);
+    }
+  }
+}

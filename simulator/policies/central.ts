@@ -1,0 +1,39 @@
+// What full telemetry buys: a dispatcher that sees every home, over a perfect link, and serves the hottest first.
+import { AT_ONCE, PLAIN_RATES } from '../../shared/rates.js';
+import type { FastFleet } from '../fleet/fast-fleet.js';
+import { BINS, quantileK } from '../fleet/orders.js';
+import { RELEASE, STOP, commandOf, divide, nextDirectS, type Policy, type Truth } from './policy.js';
+
+/** Runs also inside the band, to add load. */
+const BOOST = commandOf({ ...PLAIN_RATES, boostRate: AT_ONCE });
+/** A running unit keeps its place against a home that is a little hotter, or all would cycle at their minimum times. */
+const HEAD_START_BANDS = 1;
+/** The dispatcher goes on watching for this long after it last refused a home, in case of an echo. */
+const WATCH_S = 3600;
+
+export function central(truth: Truth, fleet: FastFleet): Policy {
+  const { schedule } = truth;
+  let watchUntilS = 0;
+  return {
+    bootWindowS: 0,
+    async turn(nowS) {
+      const split = truth.splitAt(nowS);
+      const goal = schedule.goalAt(nowS, split);
+      if (!goal || (goal.phase === 'recovery' && nowS > Math.max(watchUntilS, goal.sinceS + WATCH_S))) {
+        return { orders: divide(-Infinity, STOP, RELEASE), nextS: schedule.nextMarkS(nowS) };
+      }
+      const run = goal.phase === 'target' || goal.phase === 'precool' ? BOOST : RELEASE;
+      const histogramW = await fleet.census({ wait: STOP, run, headStartBands: HEAD_START_BANDS });
+      const askingW = histogramW.reduce((sum, watts) => sum + watts);
+      const refusedW = askingW - 1000 * (goal.limitKw - split.otherKw);
+      if (refusedW > 0) watchUntilS = nowS + WATCH_S;
+      const rank =
+        refusedW <= 0
+          ? -Infinity
+          : refusedW >= askingW - histogramW[BINS]!
+            ? Infinity
+            : quantileK(histogramW, refusedW);
+      return { orders: divide(rank, STOP, run), nextS: nextDirectS(nowS, schedule) };
+    },
+  };
+}

@@ -1,0 +1,98 @@
+import type { ControlEvent } from '../../aggregator/control/event.js';
+import {
+  reboundLimitKw,
+  taskAt,
+  taskLimitKw,
+  type ReboundTerms,
+  type Split,
+  type Task,
+} from '../../aggregator/control/plan.js';
+import { covers, merge, type Span } from '../fleet/metrics.js';
+import type { Scenario } from '../scenario/scenario.js';
+
+/** What is asked of the feeder at one moment. */
+export interface Goal {
+  phase: Task['phase'] | 'recovery';
+  /** The whole feeder's cap or target. */
+  limitKw: number;
+  /** Whether that was given in kW, not as a multiple of the fleet's baseline. */
+  inKw: boolean;
+  /** The start of the event, or of its recovery. */
+  sinceS: number;
+}
+
+/** How long a rebound cap is taken to stand. */
+const RECOVERY_S = 6 * 3600;
+
+/** A scenario's events and outages in whole seconds from its start, cut off at its end. */
+export class Schedule {
+  readonly durationS: number;
+  readonly events: readonly ControlEvent[];
+  readonly powerCuts: readonly Span[];
+  /** Events and power cuts, as the metrics take them. */
+  readonly disturbances: readonly (Span & { precoolS: number })[];
+  /** Every second at which something starts or ends, in order. The last is the run's end. */
+  readonly marksS: readonly number[];
+  readonly #recoveries: readonly (ReboundTerms & Span)[];
+
+  constructor(scenario: Scenario) {
+    const durationS = (this.durationS = Math.round(60 * scenario.durationMin));
+    this.events = scenario.events.map(({ startMin, durationMin, ...terms }, i) => ({
+      ...terms,
+      ...spanOf({ startMin, durationMin }),
+      id: `event-${i + 1}`,
+    }));
+    this.powerCuts = spansOf(scenario.powerOutages);
+    this.disturbances = [...this.events, ...this.powerCuts].map((span: Span & { precoolMin?: number }) => ({
+      startS: span.startS,
+      endS: Math.min(span.endS, durationS),
+      precoolS: Math.min(Math.round(60 * (span.precoolMin ?? 0)), span.startS),
+    }));
+    const marksS = this.disturbances.flatMap(({ startS, endS, precoolS }) => [
+      startS - precoolS,
+      startS,
+      endS,
+    ]);
+    this.marksS = [...new Set([...marksS, durationS])].sort((a, b) => a - b);
+    const cuts = this.powerCuts.map((cut) => ({ ...scenario.aggregator.pickup, ...cut }));
+    this.#recoveries = [...this.events, ...cuts].sort((a, b) => a.endS - b.endS);
+  }
+
+  nextMarkS(afterS: number): number {
+    return this.marksS.find((markS) => markS > afterS) ?? Infinity;
+  }
+
+  isDark(timeS: number): boolean {
+    return covers(this.powerCuts, timeS);
+  }
+
+  /** Undefined while nothing is asked, and while the feeder is dark. */
+  goalAt(timeS: number, split: Split): Goal | undefined {
+    if (this.isDark(timeS)) return undefined;
+    const task = taskAt(this.events, timeS);
+    if (task && task.phase !== 'precool') {
+      const { phase, event } = task;
+      const inKw = (event.capKw ?? event.targetKw) !== undefined;
+      return { phase, limitKw: taskLimitKw(task, timeS, split), inKw, sinceS: event.startS };
+    }
+    const terms = task?.event ?? this.#recoveries.findLast(({ endS }) => endS <= timeS);
+    if (!terms || timeS >= terms.endS + RECOVERY_S) return undefined;
+    const limitKw = reboundLimitKw(terms, split);
+    const sinceS = task ? terms.startS - 60 * task.event.precoolMin! : terms.endS;
+    return { phase: task ? 'precool' : 'recovery', limitKw, inKw: limitKw === terms.reboundCapKw, sinceS };
+  }
+}
+
+interface Minutes {
+  startMin: number;
+  durationMin?: number;
+}
+
+function spanOf({ startMin, durationMin = Infinity }: Minutes): Span {
+  const startS = Math.round(60 * startMin);
+  return { startS, endS: startS + Math.round(60 * durationMin) };
+}
+
+export function spansOf(outages: readonly Minutes[]): Span[] {
+  return merge(outages.map(spanOf));
+}

@@ -1,0 +1,58 @@
+// A simulation as a table and as CSV.
+import { toCsv } from '../../aggregator/csv.js';
+import { ROW_S, type Outcome } from './outcome.js';
+import type { Simulation } from './simulate.js';
+
+const COLUMNS: readonly [heading: string, value: (outcome: Outcome) => number | undefined, digits: number][] =
+  [
+    ['Peak ÷ baseline', (outcome) => outcome.peakRatio, 2],
+    ['Discomfort K·min', (outcome) => outcome.discomfortKMin, 1],
+    ['Worst K', (outcome) => outcome.worstExcursionK, 2],
+    ['Starts', (outcome) => outcome.startsPerDevice, 1],
+    ['Shed kW', (outcome) => outcome.shedKw, 0],
+    ['Feeder peak kW', (outcome) => outcome.feederPeakKw, 0],
+    ['Peak ÷ cap', (outcome) => outcome.capRatio, 2],
+    ['Tracking error %', ({ trackingError }) => trackingError && 100 * trackingError, 1],
+  ];
+
+/** A header and a row per policy, without the columns that the scenario gives no meaning. */
+export function summaryRows({ policies }: Simulation): string[][] {
+  const outcomes = Object.entries(policies);
+  const columns = COLUMNS.filter(([, value]) => outcomes.some(([, outcome]) => value(outcome) !== undefined));
+  const format = (value = 0, digits: number) =>
+    value.toLocaleString('en-US', {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+      signDisplay: 'negative',
+    });
+  return [
+    ['Policy', ...columns.map(([heading]) => heading)],
+    ...outcomes.map(([name, outcome]) => [
+      name,
+      ...columns.map(([, value, digits]) => format(value(outcome), digits)),
+    ]),
+  ];
+}
+
+export function warningLines({ policies }: Simulation): string[] {
+  return Object.entries(policies).flatMap(([name, { warnings }]) =>
+    warnings.map((text) => `${name}: ${text}`),
+  );
+}
+
+const CHUNK_ROWS = 10_000;
+
+/** In pieces, since a season's rows would not fit in one string. */
+export function* csvChunks({ runs, baselineKw, otherKw }: Simulation): Generator<string> {
+  const round = (kw: number) => Math.round(1000 * kw) / 1000;
+  yield toCsv([['policy', 'timeS', 'fleetKw', 'feederKw', 'baselineKw']]);
+  for (const { policy, fleetKw } of runs) {
+    for (let first = 0; first < fleetKw.length; first += CHUNK_ROWS) {
+      const rows = Array.from(fleetKw.subarray(first, first + CHUNK_ROWS), (kw, i) => {
+        const row = first + i;
+        return [policy, row * ROW_S, round(kw), round(kw + otherKw[row]!), round(baselineKw[row]!)];
+      });
+      yield toCsv(rows);
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import { mean, range } from 'd3-array';
+import { InputError } from '../../aggregator/input/input-error.js';
+import { steadyOutdoors, type Outdoors } from '../fleet/outdoors.js';
+import { cover, startIn } from '../series/cover.js';
+import { readLoad } from '../series/load.js';
+import { valueAt, type SeriesFile } from '../series/series.js';
+import { DAY_S } from '../series/time-zone.js';
+import { readWeather } from '../series/weather.js';
+import { readFleetFile } from './fleet-file.js';
+import type { HomeRow } from './fleet-spec.js';
+import type { Scenario } from './scenario.js';
+
+/** Powers at seconds from the run's start, joined by lines. */
+export interface Powers {
+  timesS: number[];
+  valuesKw: number[];
+}
+
+/**
+ * All that a run takes from a scenario's files. It survives JSON exactly, so a machine that has the scenario and
+ * this, and none of the files, gets the same results.
+ */
+export interface Inputs {
+  /** The Unix time of the run's start. */
+  startS: number;
+  outdoors: Outdoors;
+  other?: Powers;
+  /** What the controller is told of the other load. */
+  known?: Powers;
+  rows?: HomeRow[];
+  /** What was assumed in reading the files, to show to the user. */
+  notes: string[];
+}
+
+/** Each bend in the weather wakes every home, and houses are far too slow to feel finer detail. */
+const WEATHER_STEP_S = 900;
+const PROFILE_STEP_S = 900;
+/** An operator's idea of the other load comes from the weeks around a day, not from the day itself. */
+const PROFILE_REACH_S = 14 * DAY_S;
+/** For a run that no file dates. */
+const UNDATED_START_S = Date.UTC(2001, 6, 1) / 1000;
+
+/** Opens the files that a scenario names. */
+export function readInputs(scenario: Scenario): Inputs {
+  const { fleet, weather, otherLoad } = scenario;
+  const durationS = Math.round(60 * scenario.durationMin);
+  const inputs: Inputs = {
+    startS: UNDATED_START_S,
+    outdoors: steadyOutdoors(weather.constantC ?? 0),
+    notes: [],
+  };
+  const keepNotes = (path: string, notes: readonly string[]) =>
+    inputs.notes.push(...notes.map((note) => `${path}: ${note}`));
+
+  const weatherFile = weather.file === undefined ? undefined : readWeather(weather.file, weather);
+  if (weatherFile) {
+    const startS = (inputs.startS = startIn(weatherFile, weather.start ?? scenario.start));
+    const series = cover(weatherFile, startS, startS + durationS);
+    const timesS = range(startS, startS + durationS + 2 * WEATHER_STEP_S, WEATHER_STEP_S);
+    inputs.outdoors = { stepS: WEATHER_STEP_S, valuesC: timesS.map((timeS) => valueAt(series, timeS)) };
+    keepNotes(weatherFile.path, weatherFile.notes);
+  }
+
+  if (otherLoad?.file !== undefined) {
+    const file = readLoad(otherLoad.file, otherLoad, weatherFile?.zone);
+    const ownStart = otherLoad.start ?? (weatherFile ? undefined : scenario.start);
+    const startS = ownStart === undefined && weatherFile ? inputs.startS : startIn(file, ownStart);
+    if (!weatherFile) inputs.startS = startS;
+    Object.assign(inputs, otherLoadFrom(file, otherLoad, startS, durationS));
+    keepNotes(file.path, file.notes);
+  } else if (otherLoad) {
+    inputs.other = { timesS: [0], valuesKw: [otherLoad.constantKw ?? 0] };
+    if (otherLoad.known !== 'none') inputs.known = inputs.other;
+  }
+
+  if (fleet.file !== undefined) {
+    const { rows, notes } = readFleetFile(fleet.file, fleet);
+    inputs.rows = rows;
+    keepNotes(fleet.file, notes);
+  }
+  return inputs;
+}
+
+function otherLoadFrom(
+  file: SeriesFile,
+  { meanKw, constantKw = 0, known }: NonNullable<Scenario['otherLoad']>,
+  startS: number,
+  durationS: number,
+): Pick<Inputs, 'other' | 'known'> {
+  const series = cover(file, startS, startS + durationS);
+  const fileMeanKw = mean(range(startS, startS + durationS, 60), (timeS) => valueAt(series, timeS))!;
+  if (meanKw !== undefined && fileMeanKw <= 0) {
+    throw new InputError(`${file.path}: its mean over the run is not positive, so meanKw cannot scale it`);
+  }
+  const scale = meanKw === undefined ? 1 : meanKw / fileMeanKw;
+  const powers = (timesS: number[], kwAt: (timeS: number) => number): Powers => ({
+    timesS: timesS.map((timeS) => timeS - startS),
+    valuesKw: timesS.map((timeS) => constantKw + scale * kwAt(timeS)),
+  });
+  const other = powers([...series.timesS], (timeS) => valueAt(series, timeS));
+  if (known === 'none') return { other };
+  if (known === 'meter') return { other, known: other };
+
+  const inFile = (timeS: number) => timeS >= file.timesS[0]! && timeS <= file.timesS.at(-1)!;
+  const usualKw = (timeS: number) =>
+    mean(range(timeS - PROFILE_REACH_S, timeS + PROFILE_REACH_S + 1, DAY_S).filter(inFile), (dayS) =>
+      valueAt(file, dayS),
+    ) ?? valueAt(file, timeS);
+  const profile = powers(range(startS, startS + durationS + PROFILE_STEP_S, PROFILE_STEP_S), usualKw);
+  return {
+    other,
+    known: known === 'profile' ? profile : { timesS: [0], valuesKw: [mean(profile.valuesKw)!] },
+  };
+}
