@@ -6,7 +6,8 @@ import type { Operations, Status } from '../operations.js';
 import { Health } from './schemas.js';
 
 /** These have a series even while they are quiet, so that an alert rule can be tried before it is needed. */
-const ALARM_KINDS = ['meter', 'broker', 'record', 'clock', 'limit', 'openadr'];
+const ALARM_KINDS = ['meter', 'broker', 'record', 'controller', 'clock', 'limit', 'outdoor', 'openadr'];
+const DISABLING = ['record', 'controller'];
 const RATES = ['off', 'on', 'shed', 'boost', 'cut'] as const;
 
 export function addMonitoring(app: FastifyInstance, operations: Operations): void {
@@ -18,7 +19,7 @@ export function addMonitoring(app: FastifyInstance, operations: Operations): voi
         summary: 'Whether the aggregator can do its work',
         security: [],
         response: {
-          200: { ...Health, description: 'The meter, the broker and the record all work.' },
+          200: { ...Health, description: 'The meter, the broker, the record and the controller all work.' },
           503: { ...Health, description: 'One of them does not.' },
         },
       },
@@ -26,7 +27,8 @@ export function addMonitoring(app: FastifyInstance, operations: Operations): voi
     (_, reply) => {
       const status = operations.status();
       const alarms = status.alarms.map(({ kind }) => kind);
-      const ok = status.meter.ok && status.broker.connected && !alarms.includes('record');
+      const ok =
+        status.meter.ok && status.broker.connected && !alarms.some((kind) => DISABLING.includes(kind));
       return reply.code(ok ? 200 : 503).send({ ok, alarms });
     },
   );

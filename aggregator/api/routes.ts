@@ -37,7 +37,7 @@ export function addRoutes(app: FastifyInstance, operations: Operations): void {
       },
     },
     ({ query }) => {
-      const { toMs = operations.status().timeMs, fromMs = toMs - HOUR_MS } = query;
+      const { toMs = operations.status().timeMs + 1, fromMs = toMs - HOUR_MS } = query;
       if (fromMs >= toMs) throw new InputError('the query: fromMs must be before toMs');
       return { samples: operations.history(fromMs, toMs, query.maxPoints!) };
     },

@@ -72,6 +72,7 @@ export const FeederEvent = Type.Object({
   ...EventTerms.properties,
   priority: Type.Number({ description: "Where events overlap the lowest wins. An operator's have 0." }),
   source: Type.String({ description: '"operator", or the outside system that sent it.' }),
+  cancelledMs: Type.Optional(Time('When it was cancelled.')),
   note: Type.Optional(Type.String({ description: 'Why it is unsupported, or who cancelled it.' })),
 });
 export type FeederEvent = Static<typeof FeederEvent>;
@@ -103,7 +104,7 @@ export const EventsQuery = Fields({
 
 export const HistoryQuery = Fields({
   fromMs: QueryTime('Unix time; an hour before toMs when left out.'),
-  toMs: QueryTime('Unix time; now when left out.'),
+  toMs: QueryTime('Unix time, itself excluded; up to now when left out.'),
   maxPoints: Type.Optional(
     Type.Integer({
       minimum: 2,

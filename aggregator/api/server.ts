@@ -1,6 +1,12 @@
 import swagger from '@fastify/swagger';
 import type { TSchema } from '@sinclair/typebox';
-import { fastify, type FastifyError, type FastifyInstance, type FastifySchemaCompiler } from 'fastify';
+import {
+  fastify,
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifySchemaCompiler,
+} from 'fastify';
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { readSecret } from '../config/secret.js';
@@ -56,11 +62,12 @@ export async function startApi(
     requestTimeout: REQUEST_TIMEOUT_MS,
     connectionTimeout: REQUEST_TIMEOUT_MS,
     forceCloseConnections: true,
+    frameworkErrors: (_error, _request, reply: FastifyReply) =>
+      void reply.code(400).headers(PROTECTIVE_HEADERS).send({ error: 'the path is not valid' }),
   });
   app.server.maxConnections = MAX_CONNECTIONS;
-  app.removeContentTypeParser('text/plain');
-  app.setValidatorCompiler(validatorOf);
   addGuard(app, token, log);
+  addParsing(app);
   addErrorAnswers(app, log);
   await addOpenApi(app);
   addRoutes(app, operations);
@@ -84,6 +91,16 @@ export async function startApi(
 function urlOf({ address, family, port }: AddressInfo): string {
   if (family === 'IPv6') return `http://[${address === '::' ? '::1' : address}]:${port}`;
   return `http://${address === '0.0.0.0' ? '127.0.0.1' : address}:${port}`;
+}
+
+function addParsing(app: FastifyInstance): void {
+  app.removeContentTypeParser('text/plain');
+  app.setValidatorCompiler(validatorOf);
+  // Many clients name a type for a body that they do not send, and a release must not fail on that.
+  app.addHook('onRequest', ({ raw: { headers } }, _, proceed) => {
+    if (!Number(headers['content-length']) && !headers['transfer-encoding']) delete headers['content-type'];
+    proceed();
+  });
 }
 
 /** Checks requests as users' files are checked, so that errors read alike and no value is coerced. */

@@ -94,13 +94,13 @@ function curve(text: string, earlier?: number | number[]): number | number[] {
 
 async function printEvents(events: readonly FeederEvent[], timeZone: string): Promise<void> {
   const { duration, termsWords } = await import('../../aggregator/dashboard/browser/words.js');
-  const { timestamp } = await import('../../aggregator/dashboard/browser/feeder-time.js');
+  const { FOR_EVER_MS, timestamp } = await import('../../aggregator/dashboard/browser/feeder-time.js');
   const rows = events.map((event) => [
     event.id,
     event.name,
     event.status,
     timestamp(event.startMs, timeZone).slice(0, -3),
-    duration((event.endMs - event.startMs) / 1000),
+    event.endMs > FOR_EVER_MS ? 'no end' : duration((event.endMs - event.startMs) / 1000),
     termsWords(event),
     event.note ? `${event.source} (${event.note})` : event.source,
   ]);

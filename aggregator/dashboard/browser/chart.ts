@@ -114,10 +114,9 @@ export class Chart {
     ctx.textAlign = 'left';
     ctx.textBaseline = 'top';
     let labelledTo = 0;
-    for (const event of events.filter(
-      (event) => acts(event) && event.endMs > fromMs && event.startMs < toMs,
-    )) {
-      const [left, right] = [x(event.startMs), x(event.endMs)];
+    for (const event of events) {
+      const [left, right] = [x(event.startMs), x(actedUntilMs(event))];
+      if (right <= left) continue;
       ctx.fillStyle = colour('event', '24')();
       ctx.fillRect(left, bbox.top, Math.max(right - left, px), bbox.height);
       const labelEnd = left + ctx.measureText(eventName(event)).width + 12 * px;
@@ -143,6 +142,7 @@ export class Chart {
   }
 }
 
-function acts({ status }: FeederEvent): boolean {
-  return status !== 'cancelled' && status !== 'unsupported';
+/** Only the time in which an event ruled, or will, is shaded. */
+function actedUntilMs({ status, startMs, endMs, cancelledMs = startMs }: FeederEvent): number {
+  return status === 'cancelled' || status === 'unsupported' ? cancelledMs : endMs;
 }

@@ -52,11 +52,11 @@ function cancel(event: FeederEvent): void {
   const text =
     event.status === 'running' ? 'It ends now, and homes recover under its rebound cap.' : 'It will not run.';
   confirmThen({ title: `Cancel ${name}?`, text, yes: 'Cancel event' }, async () => {
-    await call('POST', `events/${encodeURIComponent(event.id)}/cancel`);
+    const { status } = await call<FeederEvent>('POST', `events/${encodeURIComponent(event.id)}/cancel`);
     // The button that opened the dialog is about to go, and the focus must not go with it.
     byId('confirm').addEventListener('close', () => byId('events-title').focus({ preventScroll: true }), {
       once: true,
     });
-    return `Cancelled ${name}.`;
+    return status === 'cancelled' ? `Cancelled ${name}.` : `${name} was over already.`;
   });
 }

@@ -1,5 +1,8 @@
 // Times on the feeder's clocks, wherever the operator is.
 
+/** An event with no end has one in the year 9999. */
+export const FOR_EVER_MS = Date.UTC(9999);
+
 /** Making a format costs far more than using it. */
 const formats = new Map<string, Intl.DateTimeFormat>();
 
@@ -40,6 +43,7 @@ export function dayAndTime(timeMs: number, timeZone: string): string {
 
 /** "Mon 1 Jul 15:00 – 16:00". The end's day is given only where it differs. */
 export function timeSpan(fromMs: number, toMs: number, timeZone: string): string {
+  if (toMs > FOR_EVER_MS) return `from ${dayAndTime(fromMs, timeZone)}`;
   const sameDay = dayOf(fromMs, timeZone) === dayOf(toMs, timeZone);
   return `${dayAndTime(fromMs, timeZone)} – ${(sameDay ? timeOfDay : dayAndTime)(toMs, timeZone)}`;
 }

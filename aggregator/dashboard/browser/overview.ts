@@ -1,6 +1,6 @@
 // The parts of the page that show the feeder at this moment.
 import { byId, element, setText, showList } from './dom.js';
-import { dayAndTime, dayOf, timeOfDay, timestamp } from './feeder-time.js';
+import { FOR_EVER_MS, dayAndTime, dayOf, timeOfDay, timestamp } from './feeder-time.js';
 import type { Command, FeederEvent, Status } from './wire.js';
 import {
   RATES,
@@ -68,9 +68,15 @@ function showPhase(status: Status, events: readonly FeederEvent[]): void {
 
 function eventLine(event: FeederEvent, { timeMs, timeZone }: Status): string {
   const name = `“${eventName(event)}”`;
-  const until = (thenMs: number) =>
-    `in ${duration((thenMs - timeMs) / 1000)}, at ${timeOfDay(thenMs, timeZone)}`;
-  if (event.status === 'running') return `${name} ends ${until(event.endMs)}`;
+  const until = (thenMs: number) => {
+    const at =
+      thenMs - timeMs < 43_200_000
+        ? `at ${timeOfDay(thenMs, timeZone)}`
+        : `on ${dayAndTime(thenMs, timeZone)}`;
+    return `in ${duration((thenMs - timeMs) / 1000)}, ${at}`;
+  };
+  if (event.status === 'running')
+    return event.endMs > FOR_EVER_MS ? `${name} has no end` : `${name} ends ${until(event.endMs)}`;
   return event.status === 'scheduled' ? `${name} starts ${until(event.startMs)}` : `After ${name}`;
 }
 

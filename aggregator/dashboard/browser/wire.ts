@@ -53,5 +53,6 @@ export interface FeederEvent extends Terms {
   endMs: number;
   source: string;
   status: 'scheduled' | 'running' | 'finished' | 'cancelled' | 'unsupported';
+  cancelledMs?: number;
   note?: string;
 }
