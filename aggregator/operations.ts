@@ -19,6 +19,7 @@ export interface StoredEvent extends EventTerms {
   /** "operator", or the outside system that sent it, such as "openadr". */
   source: string;
   status: 'scheduled' | 'running' | 'finished' | 'cancelled' | 'unsupported';
+  cancelledMs?: number;
   /** Why it is unsupported, or who cancelled it. */
   note?: string;
 }

@@ -140,7 +140,8 @@ function comfortLimit(settings: ThermostatSettings, previous: -1 | 0 | 1, temper
   return 0;
 }
 
-function limitK(marginK: number, reached: boolean): number {
+/** How far outside the band a comfort limit acts, before and after it is reached. */
+export function limitK(marginK: number, reached: boolean): number {
   return reached ? Math.max(marginK - LIMIT_HYSTERESIS_K, 0) : marginK;
 }
 

@@ -28,7 +28,7 @@ const FLUCTUATION_S = 300;
 
 export function startBaseline(fleet: Fleet, loadKw: number): Baseline {
   const scale = scaleKw(fleet, loadKw);
-  return { belief: independent([loadKw, 0, 0], [scale, 0.03 * scale, 0]), feltC: null };
+  return { belief: { mean: [loadKw, 0, 0], covariance: independent([scale, 0.03 * scale, 0]) }, feltC: null };
 }
 
 export function baselineKw(baseline: Baseline): number {
@@ -66,10 +66,23 @@ export function forecastBaseline(
   );
 }
 
-/** Learns from a reading that no event has touched. */
-export function learnBaseline(baseline: Baseline, fleet: Fleet, stepS: number, loadKw: number): void {
+/** Before a long forecast: drops a trend that is within its own error, and keeps a clear one. */
+export function doubtTrend({ belief }: Baseline): void {
+  const square = belief.mean[1]! ** 2;
+  belief.mean[1]! *= square / (square + 2 * belief.covariance[1]![1]! + Number.MIN_VALUE);
+}
+
+/** Learns from a reading. `swingKw` is how far a fleet that an event has bunched may be from its baseline. */
+export function learnBaseline(
+  baseline: Baseline,
+  fleet: Fleet,
+  stepS: number,
+  loadKw: number,
+  swingKw: number,
+): void {
   // A fleet of independent units fluctuates binomially. The second term stands for everything else on the meter.
-  const variance = 0.25 * fleet.devices * fleet.ratedKw ** 2 + (0.01 * baselineKw(baseline)) ** 2;
+  const variance =
+    0.25 * fleet.devices * fleet.ratedKw ** 2 + (0.01 * baselineKw(baseline)) ** 2 + swingKw ** 2;
   correct(baseline.belief, [1, 0, 0], loadKw, variance * Math.max(FLUCTUATION_S / stepS, 1));
 }
 

@@ -4,8 +4,9 @@ export interface Belief {
   covariance: number[][];
 }
 
-export function independent(mean: number[], deviations: readonly number[]): Belief {
-  return { mean, covariance: deviations.map((sd, i) => deviations.map((_, j) => (i === j ? sd * sd : 0))) };
+/** The covariance of independent errors with these standard deviations. */
+export function independent(deviations: readonly number[]): Belief['covariance'] {
+  return deviations.map((sd, i) => deviations.map((_, j) => (i === j ? sd * sd : 0)));
 }
 
 function dot(a: readonly number[], b: readonly number[]): number {

@@ -28,8 +28,21 @@ export function learnNoise(noise: Noise, kw: number | undefined): void {
   noise.lastStepKw = stepKw ?? 0;
 }
 
-/** Variances in kW², per reading. */
-export function variances(noise: Noise): { jitter: number; walk: number } {
+/** In kW², per reading. */
+export interface Variances {
+  jitter: number;
+  walk: number;
+}
+
+export function variances(noise: Noise): Variances {
   const jitter = Math.min(Math.max(-noise.product, 0), noise.square / 2);
   return { jitter, walk: noise.square - 2 * jitter };
+}
+
+/** About how long a unit runs while the fleet is steered. */
+const STEERED_RUN_S = 400;
+
+/** The variance, in kW², that units starting and stopping at random add to `runningKw` in `spanS`. */
+export function switchingVariance(ratedKw: number, runningKw: number, spanS: number): number {
+  return (2 * ratedKw * runningKw * spanS) / STEERED_RUN_S;
 }

@@ -1,17 +1,13 @@
 // What the schedule asks for at a given moment.
 import { DEFAULT_REBOUND_CAP, type ControlEvent, type EventTerms } from './event.js';
+import { clamp } from './clamp.js';
+import type { Feeder } from './flow.js';
 
 export type ReboundTerms = Pick<EventTerms, 'reboundCap' | 'reboundCapKw'>;
 
 export interface Task {
   event: ControlEvent;
   phase: 'precool' | 'shed' | 'cap' | 'target';
-}
-
-/** The feeder's baseline, split into the fleet's part and the rest. */
-export interface Split {
-  fleetKw: number;
-  otherKw: number;
 }
 
 /** The event that rules at `timeS`. Pre-cooling gives way to any event that is running. */
@@ -32,8 +28,9 @@ function winner(events: ControlEvent[]): ControlEvent | undefined {
 }
 
 /** The whole feeder's cap or target under a task. */
-export function taskLimitKw({ event, phase }: Task, timeS: number, { fleetKw, otherKw }: Split): number {
-  if (phase === 'precool') return reboundLimitKw(event, { fleetKw, otherKw });
+export function taskLimitKw({ event, phase }: Task, timeS: number, feeder: Feeder): number {
+  const { fleetKw, otherKw } = feeder;
+  if (phase === 'precool') return reboundLimitKw(event, feeder);
   if (event.shed !== undefined) return otherKw + (1 - event.shed) * fleetKw;
   const progress = (timeS - event.startS) / (event.endS - event.startS);
   if (event.target !== undefined) return otherKw + along(event.target, progress) * fleetKw;
@@ -42,7 +39,7 @@ export function taskLimitKw({ event, phase }: Task, timeS: number, { fleetKw, ot
 
 export function reboundLimitKw(
   { reboundCap, reboundCapKw }: ReboundTerms,
-  { fleetKw, otherKw }: Split,
+  { fleetKw, otherKw }: Feeder,
 ): number {
   if (reboundCap === undefined && reboundCapKw !== undefined) return reboundCapKw;
   return Math.min(otherKw + (reboundCap ?? DEFAULT_REBOUND_CAP) * fleetKw, reboundCapKw ?? Infinity);
@@ -50,7 +47,7 @@ export function reboundLimitKw(
 
 function along(curve: number | readonly number[], progress: number): number {
   if (typeof curve === 'number') return curve;
-  const position = Math.min(Math.max(progress, 0), 1) * (curve.length - 1);
+  const position = clamp(progress, 0, 1) * (curve.length - 1);
   const index = Math.min(Math.floor(position), curve.length - 2);
   return curve[index]! + (curve[index + 1]! - curve[index]!) * (position - index);
 }

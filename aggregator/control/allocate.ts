@@ -1,0 +1,57 @@
+import { AT_ONCE, switchChance, type Rates } from '../../shared/rates.js';
+import { clamp } from './clamp.js';
+import type { ControllerSettings } from './contract.js';
+import { RUN_S, boostableKw, runningKw, stoppableKw, type Feeder, type Flow } from './flow.js';
+
+/** Stay under a limit; follow a target, up as well as down; or follow it while cooling below the band. */
+export type Aim = 'limit' | 'follow' | 'precool';
+
+/**
+ * While homes queue, those back in the band give up their turn at this rate. It trades starts for comfort:
+ * twice the rate saves a tenth of the discomfort and costs each home one more start.
+ */
+const ROTATION_RATE = 1 / 240;
+const MAX_BOOST_RATE = 1 / 120;
+/** A pre-cooled home runs on for about ten minutes below the band. */
+const PRECOOL_OFF_RATE = 1 / 600;
+
+/** No more than about two thirds of a queue may start before the meter can answer. */
+export function rateCeiling({ periodS, delayS }: ControllerSettings): number {
+  return 1 / Math.max(periodS + delayS, 30);
+}
+
+/**
+ * The rates that change the feeder's power by `changeKwPerS` over the next period. From most load to least, the
+ * levers are used in the order of their cost to the homes: boost, stops inside the band, a queue, and last,
+ * stops above the band.
+ */
+export function allocate(
+  changeKwPerS: number,
+  flow: Flow,
+  feeder: Feeder,
+  aim: Aim,
+  settings: ControllerSettings,
+): Omit<Rates, 'hottestFirstPerK'> {
+  const { periodS } = settings;
+  const ceiling = rateCeiling(settings);
+  const atLeastSome = (kw: number) => Math.max(kw, 0.1 * feeder.fleetKw);
+  const stoppable = stoppableKw(flow, feeder);
+  const queueKw = flow.queueKw + (flow.arrivalsKwPerS * periodS) / 2;
+  const mostStarts = (queueKw * switchChance(ceiling, periodS)) / periodS;
+
+  const needed = changeKwPerS - flow.driftKwPerS + stoppable / RUN_S;
+  const rotationRate = clamp((mostStarts - needed) / atLeastSome(stoppable), 0, ROTATION_RATE);
+  // Rotation that is not at its bound has already met the need.
+  const starts =
+    rotationRate < ROTATION_RATE ? Math.max(needed, mostStarts) : needed + rotationRate * stoppable;
+  const cutRate = clamp(-starts / atLeastSome(runningKw(flow, feeder)), 0, ceiling);
+  const boostRate = clamp((starts - mostStarts) / atLeastSome(boostableKw(flow, feeder)), 0, MAX_BOOST_RATE);
+  return {
+    offRate: aim === 'precool' ? PRECOOL_OFF_RATE + 2 * rotationRate : AT_ONCE,
+    onRate:
+      starts >= mostStarts ? ceiling : starts <= 0 ? 0 : -Math.log1p((-starts * periodS) / queueKw) / periodS,
+    shedRate: rotationRate + cutRate,
+    boostRate: aim === 'limit' ? 0 : boostRate,
+    cutRate,
+  };
+}

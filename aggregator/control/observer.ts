@@ -1,0 +1,127 @@
+import { PLAIN_RATES, type Rates } from '../../shared/rates.js';
+import { clamp } from './clamp.js';
+import type { ControllerSettings } from './contract.js';
+import { DRIFT_LIFE_S, RUN_S, advanceFlow, restingFlow, runningKw, type Feeder, type Flow } from './flow.js';
+import { correct, independent, propagate, type Belief } from './kalman.js';
+import { switchingVariance, type Variances } from './noise.js';
+
+const MODEL_STEP_S = 10;
+/** The drift's standard deviation, as a share of the flow of stops at the baseline. */
+const DRIFT_SHARE = 0.9;
+/** The variance that the logarithm of the queue's weight gains in a second. */
+const QUEUE_WANDER_PER_S = 1e-3;
+
+/**
+ * An extended Kalman filter on the flow. Its state is the feeder's power, the drift and the logarithm of the queue's
+ * weight, which is the loop's gain and spans ten e-folds in one recovery. It remembers the rates that are still on
+ * their way, so it can say where the feeder will be when the next ones arrive.
+ */
+export class Observer {
+  readonly #settings: ControllerSettings;
+  #timeS: number;
+  #flow: Flow;
+  #covariance: Belief['covariance'];
+  #sent: { fromS: number; rates: Rates }[];
+
+  constructor(settings: ControllerSettings, timeS: number, feederKw: number, feeder: Feeder) {
+    this.#settings = settings;
+    this.#timeS = timeS;
+    this.#flow = { ...restingFlow(feederKw, feeder), queueKw: settings.ratedKw };
+    this.#covariance = independent([0.05 * feeder.fleetKw, driftKwPerS(feeder), 0.3]);
+    this.#sent = [{ fromS: -Infinity, rates: PLAIN_RATES }];
+  }
+
+  get flow(): Flow {
+    return this.#flow;
+  }
+
+  /** The flow at the moment when rates sent now take effect. */
+  forecast(feeder: Feeder): Flow {
+    return this.#project(this.#flow, feeder, this.#timeS + this.#settings.delayS);
+  }
+
+  sent(rates: Rates): void {
+    this.#sent.push({ fromS: this.#timeS + this.#settings.delayS, rates });
+  }
+
+  /** Replaces what was learned of the queue by a rough guess. Such a queue cannot be under plain rates. */
+  assumeQueue(queueKw: number, feeder: Feeder): void {
+    this.#flow = { ...this.#flow, queueKw, driftKwPerS: 0 };
+    const powerKw = Math.sqrt(this.#covariance[0]![0]!);
+    this.#covariance = independent([powerKw, 0.1 * driftKwPerS(feeder), 1]);
+    for (const sent of this.#sent)
+      if (sent.rates.onRate === PLAIN_RATES.onRate) sent.rates = { ...sent.rates, onRate: 0 };
+  }
+
+  /** The same homes now weigh `factor` times as much, so the rates already sent count for that much less. */
+  reweighQueue(factor: number): void {
+    this.#flow = { ...this.#flow, queueKw: this.#flow.queueKw * factor };
+    for (const sent of this.#sent) sent.rates = { ...sent.rates, onRate: sent.rates.onRate / factor };
+  }
+
+  observe(timeS: number, feederKw: number | undefined, feeder: Feeder, noise: Variances): void {
+    const { ratedKw, periodS } = this.#settings;
+    const stepS = timeS - this.#timeS;
+    const logQueue = ({ queueKw }: Flow) => Math.log(Math.max(queueKw, 0.1 * ratedKw));
+    const flow = this.#project(this.#flow, feeder, timeS);
+    const nudge = 0.01;
+    const nudged = this.#project(
+      { ...this.#flow, queueKw: this.#flow.queueKw * Math.exp(nudge) },
+      feeder,
+      timeS,
+    );
+
+    const belief = { mean: [flow.feederKw, flow.driftKwPerS, logQueue(flow)], covariance: this.#covariance };
+    const kept = Math.exp(-stepS / DRIFT_LIFE_S);
+    const activity = Math.min(0.1 + runningKw(flow, feeder) / feeder.fleetKw, 1);
+    const turnover = Math.min((flow.arrivalsKwPerS * stepS) / Math.exp(logQueue(flow)), 1);
+    propagate(
+      belief,
+      [
+        [1, DRIFT_LIFE_S * (1 - kept), (nudged.feederKw - flow.feederKw) / nudge],
+        [0, kept, 0],
+        [0, 0, (logQueue(nudged) - logQueue(flow)) / nudge],
+      ],
+      [
+        Math.max(
+          switchingVariance(ratedKw, activity * feeder.fleetKw, stepS),
+          (noise.walk * stepS) / periodS,
+        ),
+        (activity * driftKwPerS(feeder)) ** 2 * (1 - kept * kept),
+        // While nobody starts, nothing is learned of the queue; its uncertainty must not grow without end.
+        this.#covariance[2]![2]! < 1 ? QUEUE_WANDER_PER_S * stepS + (0.3 * turnover) ** 2 : 0,
+      ],
+    );
+    if (feederKw !== undefined) correct(belief, [1, 0, 0], feederKw, noise.jitter + (0.1 * ratedKw) ** 2);
+
+    const [power, drift, queue] = belief.mean as [number, number, number];
+    // The linearisation holds for about one e-fold. A queue believed too light is the error that causes a peak.
+    const believed = clamp(
+      queue,
+      logQueue(flow) - 1,
+      Math.min(logQueue(flow) + 2, Math.log(feeder.fullKw) + 20),
+    );
+    this.#flow = { ...flow, feederKw: power, driftKwPerS: drift, queueKw: Math.exp(believed) };
+    this.#covariance = belief.covariance;
+    this.#timeS = timeS;
+    while (this.#sent.length > 1 && this.#sent[1]!.fromS <= timeS) this.#sent.shift();
+  }
+
+  #project(start: Flow, feeder: Feeder, toS: number): Flow {
+    let flow = start;
+    let timeS = this.#timeS;
+    this.#sent.forEach(({ rates }, i) => {
+      const endS = Math.min(this.#sent[i + 1]?.fromS ?? toS, toS);
+      while (timeS < endS) {
+        const nextS = Math.min(timeS + MODEL_STEP_S, endS);
+        flow = advanceFlow(flow, feeder, rates, nextS - timeS);
+        timeS = nextS;
+      }
+    });
+    return flow;
+  }
+}
+
+function driftKwPerS(feeder: Feeder): number {
+  return (DRIFT_SHARE * feeder.fleetKw) / RUN_S;
+}
