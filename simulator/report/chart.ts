@@ -19,7 +19,8 @@ export const FONT = 'system-ui, -apple-system, Segoe UI, Roboto, Helvetica, Aria
 const LINE_PX = 19;
 
 /** There is no font here to measure, so this errs on the wide side. */
-const widthOf = (text: string, sizePx = 12) => 0.58 * sizePx * text.length;
+const widthOf = (text: string, sizePx = 12) =>
+  sizePx * (0.66 * text.length - 0.3 * (text.match(/[fijlrtI .,:()-]/g)?.length ?? 0));
 
 /** The text of an .svg file. */
 export function chartSvg(chart: Chart): string {
@@ -108,7 +109,7 @@ function wrap(title: string, widthPx: number): string[] {
   const lines: string[] = [];
   for (const word of title.split(' ').filter(Boolean)) {
     const longer = `${lines.at(-1) ?? ''} ${word}`;
-    if (lines.length > 0 && widthOf(longer, 14) < widthPx - 12) lines[lines.length - 1] = longer;
+    if (lines.length > 0 && widthOf(longer, 15) < widthPx - 12) lines[lines.length - 1] = longer;
     else lines.push(word);
   }
   return lines;

@@ -183,7 +183,7 @@ export const STYLE = css`
     height: auto;
   }
   figcaption {
-    margin: 6px 6px 0;
+    margin: 10px 6px 0;
     color: var(--quiet);
     font-size: 14px;
   }
