@@ -47,7 +47,7 @@ describe.skipIf(lacks('chromium'))('the dashboard in Chromium', () => {
 
   test('an event is scheduled, runs and is cancelled, and its name stays text', async () => {
     const { feeder, page, faults, press, see } = await open();
-    await see('#feeder-kw', '1,200 kW');
+    await see('#feeder-kw', '1,200');
     await see('#rate-list', /Warm homes start\s*at once/);
     await page.getByLabel('Name').fill(MARKUP);
     await page.getByLabel('Shed, %').fill('40');
@@ -68,6 +68,8 @@ describe.skipIf(lacks('chromium'))('the dashboard in Chromium', () => {
     await see('#event-list li', 'cancelled by dashboard at 127.0.0.1');
     await feeder.run(10);
     await see('#phase', 'Recovering');
+    await press(`Show ${MARKUP}`);
+    await page.getByRole('img', { name: 'Feeder power, Mon 1 Jul 13:30 – 14:01' }).waitFor();
     expect(faults).toEqual([]);
   });
 
@@ -137,7 +139,7 @@ describe.skipIf(lacks('chromium'))('the dashboard in Chromium', () => {
     await press('Sign in');
     await see('#feeder', 'elm-street');
     await page.reload();
-    await see('#feeder-kw', '1,200 kW');
+    await see('#feeder-kw', '1,200');
     expect(page.url()).not.toContain(token);
     await press('Sign out');
     await field.waitFor();

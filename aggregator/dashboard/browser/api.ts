@@ -11,18 +11,31 @@ export class Refused extends Error {
   }
 }
 
-/** Kept in web storage, not in a cookie: the browser must never send it by itself on another site's behalf. */
-export function storedToken(): string | null {
-  return sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
+/** A browser that is set to keep no site data throws at the first touch; the token then lasts as long as the page. */
+function storages(): { tab?: Storage; device?: Storage } {
+  try {
+    return { tab: sessionStorage, device: localStorage };
+  } catch {
+    return {};
+  }
+}
+
+// Web storage, not a cookie: the browser must never send the token by itself on another site's behalf.
+const { tab, device } = storages();
+let heldToken = tab?.getItem(TOKEN_KEY) ?? device?.getItem(TOKEN_KEY) ?? null;
+
+export function hasToken(): boolean {
+  return heldToken !== null;
 }
 
 export function storeToken(token: string, remember: boolean): void {
-  (remember ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
+  heldToken = token;
+  (remember ? device : tab)?.setItem(TOKEN_KEY, token);
 }
 
 export function forgetToken(): void {
-  sessionStorage.removeItem(TOKEN_KEY);
-  localStorage.removeItem(TOKEN_KEY);
+  heldToken = null;
+  for (const storage of [tab, device]) storage?.removeItem(TOKEN_KEY);
 }
 
 /** The path is relative, so the page also works under a proxy's prefix. */
@@ -30,7 +43,7 @@ export async function call<T>(
   method: keyof typeof TIMEOUT_MS,
   path: string,
   body?: object,
-  token = storedToken(),
+  token = heldToken,
 ): Promise<T> {
   const response = await fetch(`api/v1/${path}`, {
     method,

@@ -1,7 +1,7 @@
 import { byId, setText } from './dom.js';
 import { dayAndTime, dayOf, timeOfDay, timeSpan } from './feeder-time.js';
 import type { FeederEvent, Sample } from './wire.js';
-import { eventName, figure, power } from './words.js';
+import { actedUntilMs, eventName, figure, power } from './words.js';
 
 export interface Scene {
   samples: readonly Sample[];
@@ -12,7 +12,8 @@ export interface Scene {
   timeZone: string;
 }
 
-const FONT = '12px system-ui, sans-serif';
+const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
+const LONG_NAME = /^(.{24}).{2,}/su;
 const DAY_MS = 86_400_000;
 /** Room above the highest line for the events' names. */
 const HEADROOM = 1.15;
@@ -34,7 +35,7 @@ export class Chart {
     this.#scene = scene;
     const size = () => ({ width: this.#box.clientWidth, height: this.#box.clientHeight });
     const axis = {
-      font: FONT,
+      font: `12px ${FONT_FAMILY}`,
       stroke: colour('quiet'),
       ticks: { show: false },
       grid: { stroke: colour('line'), width: 1 },
@@ -62,12 +63,13 @@ export class Chart {
       ],
       series: [
         {},
-        { ...line, stroke: colour('accent'), fill: colour('accent', '14') },
+
         { ...line, stroke: colour('quiet'), dash: [5 * devicePixelRatio, 4 * devicePixelRatio] },
-        { ...line, stroke: colour('warn'), width: 2 },
+        { ...line, stroke: colour('warn'), width: 2.5 },
+        { ...line, stroke: colour('accent'), fill: colour('accent', '14') },
       ],
       hooks: {
-        drawClear: [(plot) => this.#shadeEvents(plot)],
+        draw: [(plot) => this.#shadeEvents(plot)],
         setCursor: [(plot) => this.#showReadout(plot)],
         setSelect: [
           (plot) => {
@@ -85,16 +87,16 @@ export class Chart {
 
   show(scene: Scene): void {
     this.#scene = scene;
-    const { samples, fromMs, toMs, nowMs, timeZone } = scene;
+    const { samples } = scene;
     const column = <K extends keyof Sample>(name: K) => samples.map((sample) => sample[name]);
-    this.#plot.setData([column('timeMs'), column('feederKw'), column('baselineKw'), column('limitKw')]);
+    this.#plot.setData([column('timeMs'), column('baselineKw'), column('limitKw'), column('feederKw')]);
     this.#showReadout(this.#plot);
     const readings = column('feederKw').filter((kw) => kw !== null);
     const summary =
       readings.length === 0
         ? 'no readings'
         : `from ${power(Math.min(...readings))} to ${power(Math.max(...readings))}`;
-    this.#box.ariaLabel = `Feeder power, ${timeSpan(fromMs, Math.min(toMs, nowMs), timeZone)}: ${summary}`;
+    this.#box.ariaLabel = `Feeder power, ${spanOf(scene)}: ${summary}`;
   }
 
   #tickLabel(timeMs: number): string {
@@ -110,20 +112,22 @@ export class Chart {
       bbox.left + bbox.width * Math.min(Math.max((timeMs - fromMs) / (toMs - fromMs), 0), 1);
     const px = devicePixelRatio;
     ctx.save();
-    ctx.font = `600 ${12 * px}px system-ui, sans-serif`;
+    ctx.font = `600 ${12 * px}px ${FONT_FAMILY}`;
     ctx.textAlign = 'left';
     ctx.textBaseline = 'top';
     let labelledTo = 0;
     for (const event of events) {
       const [left, right] = [x(event.startMs), x(actedUntilMs(event))];
       if (right <= left) continue;
-      ctx.fillStyle = colour('event', '24')();
+      ctx.fillStyle = colour('event', '20')();
       ctx.fillRect(left, bbox.top, Math.max(right - left, px), bbox.height);
-      const labelEnd = left + ctx.measureText(eventName(event)).width + 12 * px;
-      if (left < labelledTo || labelEnd > right) continue;
+      const label = eventName(event).replace(LONG_NAME, '$1…');
+      const width = ctx.measureText(label).width + 12 * px;
+      const labelAt = Math.min(left, bbox.left + bbox.width - width);
+      if (labelAt < labelledTo || right - left < width / 4) continue;
       ctx.fillStyle = colour('event')();
-      ctx.fillText(eventName(event), left + 6 * px, bbox.top + 6 * px);
-      labelledTo = labelEnd;
+      ctx.fillText(label, labelAt + 6 * px, bbox.top + 6 * px);
+      labelledTo = labelAt + width;
     }
     ctx.fillStyle = colour('edge')();
     if (nowMs > fromMs && nowMs < toMs) ctx.fillRect(Math.round(x(nowMs)), bbox.top, px, bbox.height);
@@ -132,17 +136,15 @@ export class Chart {
 
   /** The legend gives the values under the pointer. */
   #showReadout({ cursor }: uPlot): void {
-    const { samples, fromMs, toMs, timeZone } = this.#scene;
+    const { samples, timeZone } = this.#scene;
     const sample = samples[cursor.idx ?? -1];
     for (const name of ['feeder', 'baseline', 'limit'] as const)
       setText(`at-${name}`, sample ? power(sample[`${name}Kw`]) : '');
-    const idle =
-      samples.length === 0 ? 'Nothing was recorded in this range' : timeSpan(fromMs, toMs, timeZone);
+    const idle = samples.length === 0 ? 'Nothing was recorded in this range' : spanOf(this.#scene);
     setText('chart-note', sample ? dayAndTime(sample.timeMs, timeZone) : idle);
   }
 }
 
-/** Only the time in which an event ruled, or will, is shaded. */
-function actedUntilMs({ status, startMs, endMs, cancelledMs = startMs }: FeederEvent): number {
-  return status === 'cancelled' || status === 'unsupported' ? cancelledMs : endMs;
+function spanOf({ fromMs, toMs, nowMs, timeZone }: Scene): string {
+  return timeSpan(fromMs, nowMs > fromMs ? Math.min(toMs, nowMs) : toMs, timeZone);
 }

@@ -14,10 +14,12 @@ export const commands = new EventTarget();
 
 let toastTimer: number | undefined;
 
+/** Not `disabled`, which would throw the keyboard's focus off the button. */
+const isBusy = (button: HTMLElement) => button.ariaDisabled === 'true';
+
 /** Runs `send` unless `button` is still busy with an earlier press. A failure stays in view in `errorId`. */
 export async function attempt(button: HTMLElement, errorId: string, send: Send): Promise<void> {
-  // Not `disabled`, which would throw the keyboard's focus off the button.
-  if (button.ariaDisabled === 'true') return;
+  if (isBusy(button)) return;
   button.ariaDisabled = 'true';
   setText(errorId, '');
   try {
@@ -40,7 +42,12 @@ export function confirmThen(question: { title: string; text: string; yes: string
   setText('confirm-text', question.text);
   setText('confirm-error', '');
   setText(yes, question.yes);
-  byId('confirm-no').onclick = () => dialog.close();
+  dialog.oncancel = (event) => {
+    if (isBusy(yes)) event.preventDefault();
+  };
+  byId('confirm-no').onclick = () => {
+    if (!isBusy(yes)) dialog.close();
+  };
   yes.onclick = () =>
     attempt(yes, 'confirm-error', async () => {
       const done = await send();

@@ -3,7 +3,7 @@ import { confirmThen } from './commands.js';
 import { byId, element, setText, showList } from './dom.js';
 import { timeSpan } from './feeder-time.js';
 import type { FeederEvent } from './wire.js';
-import { eventName, termsWords } from './words.js';
+import { actedUntilMs, eventName, termsWords } from './words.js';
 
 const MAX_PAST_EVENTS = 20;
 
@@ -35,6 +35,7 @@ function row(event: FeederEvent, timeZone: string, plot: (event: FeederEvent) =>
   ];
   const action = isOpen(event) ? 'Cancel' : 'Show';
   const button = element('button', '', action);
+  button.hidden = actedUntilMs(event) <= event.startMs;
   button.ariaLabel = `${action} ${name}`;
   button.onclick = () => (isOpen(event) ? cancel(event) : plot(event));
   return element(

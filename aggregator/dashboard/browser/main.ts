@@ -1,5 +1,5 @@
 // Asks the aggregator for its state every second, and says so plainly when it does not answer.
-import { Refused, call, storedToken } from './api.js';
+import { Refused, call, hasToken } from './api.js';
 import { commands } from './commands.js';
 import { byId, setText } from './dom.js';
 import { startEventForm } from './event-form.js';
@@ -12,32 +12,51 @@ import type { FeederEvent, Status } from './wire.js';
 import { duration } from './words.js';
 
 const POLL_MS = 1000;
+/** A list of events can be long, and seldom changes except by a command or with the phase. */
+const EVENTS_POLL_MS = 5000;
 /** As far back as the longest range. */
 const EVENTS_BACK_MS = 30 * 86_400_000;
+/** A phone that wakes must not show old figures as live while it asks for new ones. */
+const STALE_MS = 10_000;
 
 let latest: { status: Status; heardAtMs: number } | undefined;
+let events: FeederEvent[] = [];
+let eventsDueMs = 0;
 let wake: () => void;
-const refresh = () => wake();
 const powerPanel = new PowerPanel(refresh);
 
-function setView(view: 'sign-in' | 'live' | 'lost'): void {
+function refresh(): void {
+  eventsDueMs = 0;
+  wake();
+}
+
+function setView(view: 'sign-in' | 'live' | 'waking' | 'lost'): void {
   document.body.dataset.view = view === 'lost' && latest === undefined ? 'connecting' : view;
   byId('lost').hidden = view !== 'lost';
-  byId('sign-out').hidden = storedToken() === null;
+  byId('sign-out').hidden = !hasToken();
 }
 
 async function poll(): Promise<void> {
+  if (document.body.dataset.view === 'live' && Date.now() - latest!.heardAtMs > STALE_MS) setView('waking');
   const status = await call<Status>('GET', 'status');
-  const fromMs = Math.max(Math.floor(status.timeMs - EVENTS_BACK_MS), 0);
-  const { events } = await call<{ events: FeederEvent[] }>('GET', `events?fromMs=${fromMs}`);
+  const moved = status.phase !== latest?.status.phase || status.eventId !== latest.status.eventId;
   latest = { status, heardAtMs: Date.now() };
+  if (moved || performance.now() >= eventsDueMs) await loadEvents(status).catch(noteIn('event-note'));
   setView('live');
   showOverview(status, events);
-  showEvents(events, status.timeZone, (event) => powerPanel.showEvent(event));
-  // A record that cannot be read must not hide the live figures, or pass for lost contact.
-  await powerPanel.show(status, events).catch((error: unknown) => {
-    setText('chart-note', `The chart is out of date: ${(error as Error).message}`);
-  });
+  await powerPanel.show(status, events).catch(noteIn('chart-note'));
+}
+
+async function loadEvents({ timeMs, timeZone }: Status): Promise<void> {
+  eventsDueMs = performance.now() + EVENTS_POLL_MS;
+  const fromMs = Math.max(timeMs - EVENTS_BACK_MS, 0);
+  ({ events } = await call<{ events: FeederEvent[] }>('GET', `events?fromMs=${fromMs}`));
+  showEvents(events, timeZone, (event) => powerPanel.showEvent(event));
+}
+
+/** A record that cannot be read must not hide the live figures, or pass for lost contact. */
+function noteIn(id: string): (error: unknown) => void {
+  return (error) => setText(id, `This is out of date: ${(error as Error).message}`);
 }
 
 function showFailure(error: unknown): void {

@@ -80,25 +80,30 @@ function eventLine(event: FeederEvent, { timeMs, timeZone }: Status): string {
   return event.status === 'scheduled' ? `${name} starts ${until(event.startMs)}` : `After ${name}`;
 }
 
-function showFigures({ feederKw, baselineKw, limitKw, outdoorC, phase }: Status): void {
-  const against = (otherKw: number | null) => {
-    if (feederKw === null || otherKw === null) return '';
-    return `${power(Math.round(10 * Math.abs(feederKw - otherKw)) / 10)} ${feederKw > otherKw ? 'over' : 'under'}`;
-  };
-  setText('feeder-kw', power(feederKw));
-  setText(
-    'feeder-note',
-    feederKw === null
-      ? 'no reading'
-      : outdoorC === null
-        ? 'at the meter'
-        : `at ${figure(outdoorC)} °C outdoors`,
-  );
-  setText('baseline-kw', power(baselineKw));
-  setText('baseline-note', baselineKw === null ? 'not learned yet' : against(baselineKw));
+function showFigures(status: Status): void {
+  const { outdoorC, phase } = status;
+  for (const name of ['feeder', 'baseline', 'limit'] as const) {
+    const kw = status[`${name}Kw`];
+    setText(`${name}-kw`, kw === null ? '–' : figure(kw));
+  }
+  setText('feeder-note', feederNote(status));
+  setText('baseline-note', outdoorC === null ? 'with no event' : `at ${figure(outdoorC)} °C`);
   setText('limit-name', phase === 'shed' || phase === 'target' ? 'Target' : 'Cap');
-  setText('limit-kw', power(limitKw));
-  setText('limit-note', limitKw === null ? 'none in force' : against(limitKw));
+  setText('limit-note', limitNote(status));
+}
+
+function feederNote({ feederKw, baselineKw }: Status): string {
+  if (feederKw === null) return 'no reading';
+  return baselineKw ? `${Math.round((100 * feederKw) / baselineKw)}% of baseline` : '';
+}
+
+function limitNote({ feederKw, limitKw, phase }: Status): string {
+  if (limitKw === null) return 'none in force';
+  if (feederKw === null) return '';
+  const gapKw = Math.round(10 * Math.abs(feederKw - limitKw)) / 10;
+  if (gapKw === 0) return 'met exactly';
+  if (phase === 'target') return `off by ${power(gapKw)}`;
+  return feederKw > limitKw ? `over by ${power(gapKw)}` : `${power(gapKw)} spare`;
 }
 
 function showHealth(status: Status): void {
@@ -106,7 +111,9 @@ function showHealth(status: Status): void {
   byId('meter').dataset.ok = String(status.meter.ok);
   setText('broker', brokerWords(status));
   byId('broker').dataset.ok = String(status.broker.connected);
-  setText('broadcast', status.broker.connected ? `Every ${duration(status.periodS)}` : 'Not reaching homes');
+  const sending = status.broker.connected && !status.alarms.some(({ kind }) => kind === 'controller');
+  setText('broadcast', sending ? `Every ${duration(status.periodS)}` : 'Not reaching homes');
+  byId('broadcast').dataset.ok = String(sending);
 }
 
 function showRates(command: Command): void {
@@ -117,7 +124,7 @@ function showRates(command: Command): void {
     row.title = `${field}: ${rate.toPrecision(3)} per second`;
     bar.value = chance;
     setText(words, wait(command[field]));
-    setText(share, `${(100 * chance).toFixed(chance > 0 && chance < 0.1 ? 1 : 0)}% in a minute`);
+    setText(share, `${(100 * chance).toFixed(chance > 0 && chance < 0.1 ? 1 : 0)}%`);
   }
   setText(
     'rate-notes',

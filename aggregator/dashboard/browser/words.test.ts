@@ -9,7 +9,7 @@ test.each([
   [1 / 240, 'after about 4 min'],
   [1 / 5500, 'after about 1 h 30 min'],
   [1e-30, 'hardly ever'],
-  [0, 'never'],
+  [0, 'not now'],
 ] as const)('a rate of %s per second reads "%s"', (rate, words) => {
   expect(wait(rate)).toBe(words);
 });
@@ -33,7 +33,7 @@ test('terms that are zero, or curves, are still told', () => {
 test('"warmest first" is told only while homes do wait to start', () => {
   const command = { hottestFirstPerK: Math.LN2 / 0.5, returnWindowS: 0 };
   expect(commandNotes({ ...command, onRate: 0.01 })).toEqual([
-    'Warmest first: each 0.5 K halves the wait to start.',
+    'Warmest first: each 0.50 °C halves the wait to start.',
   ]);
   expect(commandNotes({ ...command, onRate: 'Infinity' })).toEqual([]);
 });

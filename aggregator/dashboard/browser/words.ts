@@ -28,7 +28,7 @@ export function duration(seconds: number): string {
 export function wait(rate: Rate): string {
   const waitS = 1 / Number(rate);
   if (waitS < 1) return 'at once';
-  if (waitS === Infinity) return 'never';
+  if (waitS === Infinity) return 'not now';
   if (waitS > 86_400) return 'hardly ever';
   return `after about ${duration(waitS > 3600 ? 1800 * Math.round(waitS / 1800) : waitS)}`;
 }
@@ -45,7 +45,9 @@ export const RATES = [
 export function commandNotes({ onRate, hottestFirstPerK, returnWindowS }: Command): string[] {
   const notes = [];
   if (hottestFirstPerK > 0 && onRate !== 0 && onRate !== 'Infinity')
-    notes.push(`Warmest first: each ${figure(Math.LN2 / hottestFirstPerK)} K halves the wait to start.`);
+    notes.push(
+      `Warmest first: each ${(Math.LN2 / hottestFirstPerK).toPrecision(2)} °C halves the wait to start.`,
+    );
   if (returnWindowS > 0)
     notes.push(`When steering ends, homes return at random over ${duration(returnWindowS)}.`);
   return notes;
@@ -80,6 +82,11 @@ export function brokerWords({ broker }: Status): string {
 
 export function eventName({ name, id }: FeederEvent): string {
   return name.trim() || `Event ${id}`;
+}
+
+/** The end of the time in which an event ruled, or will; no later than its start if it never did. */
+export function actedUntilMs({ status, startMs, endMs, cancelledMs = startMs }: FeederEvent): number {
+  return status === 'cancelled' || status === 'unsupported' ? cancelledMs : endMs;
 }
 
 export function termsWords(terms: Terms): string {
