@@ -19,7 +19,7 @@ export class ProgressFile {
     const [header = '', ...lines] = (existsSync(path) ? readTextFile(path, MAX_BYTES) : '')
       .trimStart()
       .split('\n');
-    if (header !== '' && header !== HEADER) {
+    if (!HEADER.startsWith(header)) {
       throw new InputError(
         `${path}: not a progress file that this loadmix can read; move it away, or write the results elsewhere`,
       );

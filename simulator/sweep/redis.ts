@@ -1,12 +1,11 @@
 // What a sweep and its workers agree on.
 import { Queue, type RedisOptions } from 'bullmq';
-import { setTimeout as delay } from 'node:timers/promises';
 import { InputError, messageOf } from '../../aggregator/input/input-error.js';
 import { VERSION } from './version.js';
 
 /** Each version has its own queue, since another one may simulate differently. */
 export const QUEUE_NAME = `loadmix-${VERSION}`;
-const CONNECT_TIMEOUT_MS = 5000;
+const PROBE_TIMEOUT_MS = 5000;
 const COMMAND_TIMEOUT_MS = 30_000;
 
 export interface JobData {
@@ -42,31 +41,38 @@ export function parseRedisUrl(text: string): Redis {
   };
 }
 
-/** Fails at once when Redis is not there. Later it rides out a short loss of the connection. */
-export async function openQueue({ name, options }: Redis): Promise<Queue<JobData, JobResult>> {
-  let connected = false;
-  const connection = {
-    ...options,
-    commandTimeout: COMMAND_TIMEOUT_MS,
-    retryStrategy: () => (connected ? 1000 : null),
+/** Tries once, since a lasting connection would retry a mistyped address for ever. */
+export async function checkReachable({ name, options }: Redis): Promise<void> {
+  const once = {
+    connectTimeout: PROBE_TIMEOUT_MS,
+    socketTimeout: PROBE_TIMEOUT_MS,
+    retryStrategy: () => null,
   };
-  const queue = new Queue<JobData, JobResult>(QUEUE_NAME, { connection });
-  const refused = new Promise<never>((_, reject) => queue.on('error', reject));
-  const silent = delay(CONNECT_TIMEOUT_MS, undefined, { ref: false }).then(() => {
-    throw new Error(`no answer within ${CONNECT_TIMEOUT_MS / 1000} s`);
-  });
+  const probe = new Queue(QUEUE_NAME, { connection: { ...options, ...once }, skipMetasUpdate: true }).on(
+    'error',
+    ignore,
+  );
   try {
-    await Promise.race([queue.waitUntilReady(), refused, silent]);
-    connected = true;
-    return queue;
+    await probe.waitUntilReady();
   } catch (error) {
-    await queue.close();
-    const advice = /NOAUTH|WRONGPASS/.test(messageOf(error))
+    const reason = reasonOf(error);
+    const advice = /NOAUTH|WRONGPASS/.test(reason)
       ? 'put its password in LOADMIX_QUEUE_PASSWORD'
       : 'is Redis running there?';
-    throw new InputError(`the queue ${name} cannot be reached (${reasonOf(error)}); ${advice}`);
+    throw new InputError(`the queue ${name} cannot be reached (${reason}); ${advice}`);
   }
+  await probe.close();
 }
+
+/** It rides out a short loss of the connection. After a long one, its commands fail. */
+export async function openQueue(redis: Redis): Promise<Queue<JobData, JobResult>> {
+  await checkReachable(redis);
+  const connection = { ...redis.options, commandTimeout: COMMAND_TIMEOUT_MS };
+  return new Queue<JobData, JobResult>(QUEUE_NAME, { connection }).on('error', ignore);
+}
+
+/** The same error also rejects whatever was waiting on the connection. */
+const ignore = () => undefined;
 
 /** A refusal by each of a host's addresses comes with a code and no message. */
 export function reasonOf(error: unknown): string {

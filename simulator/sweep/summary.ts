@@ -87,7 +87,7 @@ function studentT95(freedom: number): number {
     (3 * z ** 7 + 19 * z ** 5 + 17 * z ** 3 - 15 * z) / 384,
   ];
   return (
-    [6.3138, 2.92, 2.3534, 2.1318][freedom - 1] ??
+    [6.3138, 2.92, 2.3534, 2.1318, 2.015][freedom - 1] ??
     terms.reduce((sum, term, i) => sum + term / freedom ** i, 0)
   );
 }

@@ -1,7 +1,14 @@
 // The worker's side of the queue.
 import { Worker } from 'bullmq';
 import { CaseThread, checkThreads } from './case-thread.js';
-import { openQueue, parseRedisUrl, QUEUE_NAME, reasonOf, type JobData, type JobResult } from './redis.js';
+import {
+  checkReachable,
+  parseRedisUrl,
+  QUEUE_NAME,
+  reasonOf,
+  type JobData,
+  type JobResult,
+} from './redis.js';
 
 /** A worker that has not renewed a job's lock for this long is taken for dead, and another gets the job. */
 const LOCK_MS = 10_000;
@@ -17,7 +24,7 @@ export async function startWorker(
 ): Promise<{ stop(): Promise<void> }> {
   checkThreads(threads);
   const redis = parseRedisUrl(url);
-  await (await openQueue(redis)).close();
+  await checkReachable(redis);
   const pool = Array.from({ length: threads }, () => new CaseThread());
   const idle = [...pool];
 
