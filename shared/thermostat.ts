@@ -40,6 +40,11 @@ export type Random = () => number;
 
 /** A room that reached a comfort limit is brought back this far before broadcasts count again. */
 const LIMIT_HYSTERESIS_K = 0.5;
+/**
+ * Waiting devices that hear steering again rejoin at random within this time. The aggregator may not know that
+ * they were cut off, and may have raised its rates because nobody answered.
+ */
+const REJOIN_WINDOW_S = 600;
 
 /** A device that has been running for a long time, with no command. */
 export function thermostatAtRest(on: boolean): ThermostatState {
@@ -79,8 +84,11 @@ export function obey(
   random: Random,
 ): void {
   dropExpiredCommand(state, nowS, random);
-  if (steers(command)) state.heldUntilS = 0;
-  else if (state.command && steers(state.command)) holdAtRandom(state, nowS, command.returnWindowS, random);
+  const wasSteered = state.command !== undefined && steers(state.command);
+  if (wasSteered && !steers(command)) holdAtRandom(state, nowS, command.returnWindowS, random);
+  if (!wasSteered && steers(command) && state.heldUntilS > nowS) {
+    state.heldUntilS = Math.min(state.heldUntilS, nowS + REJOIN_WINDOW_S * random());
+  }
   state.command = command;
   state.commandExpiresS = nowS + validForS;
 }

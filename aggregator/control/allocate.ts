@@ -10,7 +10,7 @@ export type Aim = 'limit' | 'follow' | 'precool';
  * While homes queue, those back in the band give up their turn at this rate. It trades starts for comfort:
  * twice the rate saves a tenth of the discomfort and costs each home one more start.
  */
-const ROTATION_RATE = 1 / 240;
+export const ROTATION_RATE = 1 / 300;
 const MAX_BOOST_RATE = 1 / 120;
 /** A pre-cooled home runs on for about ten minutes below the band. */
 const PRECOOL_OFF_RATE = 1 / 600;

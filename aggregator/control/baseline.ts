@@ -15,16 +15,16 @@ interface Fleet {
 }
 
 const HOUR_S = 3600;
-/** Load follows the weather by about half a compressor cycle. */
-const WEATHER_LAG_S = 900;
+/** Homes held at their setpoints pass a change in the weather on almost at once; this only steadies the sensor. */
+const WEATHER_LAG_S = 150;
 /** Cooling load is roughly proportional to the outdoor temperature above this. It only seeds the slope. */
 const BALANCE_C = 22;
 /** A trend is believed for about this long. */
-const TREND_LIFE_H = 4;
+const TREND_LIFE_H = 2.5;
 /** How far each term may wander in an hour, as a share of the load. */
-const WANDER = { level: 0.01, trendWithWeather: 0.015, trendBlind: 0.04, slope: 0.01 };
+const WANDER = { level: 0.006, trendWithWeather: 0.015, trendBlind: 0.04, slope: 0.01 };
 /** The fleet's own fluctuations average out over about this long. */
-const FLUCTUATION_S = 300;
+const FLUCTUATION_S = 600;
 
 export function startBaseline(fleet: Fleet, loadKw: number): Baseline {
   const scale = scaleKw(fleet, loadKw);
@@ -82,7 +82,7 @@ export function learnBaseline(
 ): void {
   // A fleet of independent units fluctuates binomially. The second term stands for everything else on the meter.
   const variance =
-    0.25 * fleet.devices * fleet.ratedKw ** 2 + (0.01 * baselineKw(baseline)) ** 2 + swingKw ** 2;
+    0.25 * fleet.devices * fleet.ratedKw ** 2 + (0.005 * baselineKw(baseline)) ** 2 + swingKw ** 2;
   correct(baseline.belief, [1, 0, 0], loadKw, variance * Math.max(FLUCTUATION_S / stepS, 1));
 }
 

@@ -1,5 +1,5 @@
 import { MAX_LIFETIME_S } from '../../shared/broadcast.js';
-import { PLAIN_RATES, steers, type Rates } from '../../shared/rates.js';
+import { PLAIN_RATES, steers } from '../../shared/rates.js';
 import {
   baselineKw,
   doubtTrend,
@@ -8,29 +8,25 @@ import {
   startBaseline,
   type Baseline,
 } from './baseline.js';
-import { clamp } from './clamp.js';
 import type { ControllerSettings, Decision, Observation, Phase } from './contract.js';
 import { MAX_RECOVERY_S, accrueDebt, hasSettled, returnWindowS, type Episode } from './episode.js';
 import type { Feeder } from './flow.js';
 import { learnNoise, unknownNoise, variances, type Noise } from './noise.js';
+import { detectOutage, mayBeBooting, watchPower, type Reading } from './outage.js';
 import { reboundLimitKw, taskAt, taskLimitKw, type Task } from './plan.js';
 import { Regulator } from './regulator.js';
+import { SETTLING_S, learnFloor, splitBaseline } from './split.js';
 
 /** All that must survive a restart, as plain JSON. The regulator relearns its own state within minutes. */
 export interface ControllerSnapshot {
   version: 1;
   timeS: number | null;
-  /** The last reading: when, and the share of the fleet's baseline that it showed. */
-  read: { timeS: number; fleetShare: number } | null;
+  reading: Reading | null;
   baseline: Baseline | null;
   noise: Noise;
   episode: Episode | null;
 }
 
-/** Minimum on times, and the loop, have played out this long after a limit is set. */
-const SETTLING_S = 360;
-/** Devices that have just booted sit out their minimum off time for up to this long. */
-const BOOT_S = 300;
 /** The return window for homes that an earlier aggregator may have left shed. */
 const INHERITED_WINDOW_S = 5400;
 
@@ -53,7 +49,7 @@ export class Controller {
     );
     this.#state = saved
       ? structuredClone(saved)
-      : { version: 1, timeS: null, read: null, baseline: null, noise: unknownNoise(), episode: null };
+      : { version: 1, timeS: null, reading: null, baseline: null, noise: unknownNoise(), episode: null };
   }
 
   snapshot(): ControllerSnapshot {
@@ -83,15 +79,16 @@ export class Controller {
     const { baseline } = state;
     if (!baseline) return this.#leaveAlone('idle', undefined);
     forecastBaseline(baseline, this.#settings, stepS, seen.outdoorC);
-    const expectedKw = baselineKw(baseline) + otherKw;
+    const split = () =>
+      splitBaseline(this.#settings, baselineKw(baseline) + otherKw, seen.otherKw, state.episode);
 
-    if (state.episode)
-      accrueDebt(state.episode, timeS, stepS, feederKw === undefined ? undefined : expectedKw - feederKw);
     if (task) this.#follow(task, timeS, baseline);
-    if (feederKw !== undefined) this.#noteReading(timeS, feederKw, this.#feeder(seen, expectedKw), steer);
+    if (feederKw !== undefined) this.#noteReading(timeS, feederKw, split(), steer);
+    if (state.episode)
+      accrueDebt(state.episode, timeS, stepS, feederKw === undefined ? undefined : state.reading?.fleetShare);
     if (state.episode && !task && hasSettled(state.episode, timeS)) state.episode = null;
 
-    const feeder = this.#feeder(seen, expectedKw);
+    const feeder = split();
     const { episode } = state;
     if (episode)
       this.#decideRelease(episode, timeS, feeder, letGo || timeS - episode.ruledS > MAX_RECOVERY_S);
@@ -105,45 +102,31 @@ export class Controller {
     return decision;
   }
 
-  /** Splits the baseline. Other load that nobody declared shows as what no fleet could draw, or outlasts a full shed. */
-  #feeder(seen: Observation, expectedKw: number): Feeder {
-    const { episode } = this.#state;
-    const fullKw = this.#settings.devices * this.#settings.ratedKw;
-    const afterFloorKw = Math.max(expectedKw - (episode?.floorKw ?? 0), Math.min(expectedKw, 0.1 * fullKw));
-    const mostKw =
-      seen.otherKw === undefined ? Math.min(afterFloorKw, 0.8 * fullKw) : expectedKw - seen.otherKw;
-    const fleetKw = clamp(mostKw, 0.02 * fullKw, fullKw);
-    return { fullKw, fleetKw, otherKw: expectedKw - fleetKw, debtS: (episode?.debtKwS ?? 0) / fleetKw };
-  }
-
   #follow({ event }: Task, timeS: number, baseline: Baseline): void {
     if (!this.#state.episode) doubtTrend(baseline);
-    const episode = (this.#state.episode ??= { debtKwS: 0, ruledS: timeS, pressedS: timeS });
+    const episode = (this.#state.episode ??= { debtS: 0, ruledS: timeS, pressedS: timeS });
     const { id: eventId, reboundCap, reboundCapKw } = event;
     Object.assign(episode, { eventId, reboundCap, reboundCapKw, ruledS: timeS, repaidS: undefined });
     if (episode.release) episode.release.final = false;
   }
 
-  /** An outage shows as a fleet that drops out all at once, which a fleet of some size never does by chance. */
   #noteReading(timeS: number, feederKw: number, feeder: Feeder, steer: boolean): void {
     const state = this.#state;
-    const before = state.read;
-    const fleetShare = (feederKw - feeder.otherKw) / feeder.fleetKw;
-    state.read = { timeS, fleetShare };
-    if (fleetShare > 0.05 || feeder.fleetKw < 15 * this.#settings.ratedKw) return;
-    if (!state.episode && steer && before && before.fleetShare > 0.5) {
-      const debtKwS = Math.min(timeS - before.timeS, 3600) * feeder.fleetKw;
-      state.episode = { ...this.#settings.pickup, debtKwS, ruledS: timeS, pressedS: timeS };
-    }
-    // After a full shed, the fleet is dark for a good reason until the first starts show on the meter.
-    const { episode } = state;
-    const answerS = 2 * (this.#settings.periodS + this.#settings.delayS) + 60;
-    if (episode && (episode.eventId === undefined || timeS - episode.ruledS > answerS)) episode.darkS = timeS;
+    const before = state.reading;
+    const now = (state.reading = {
+      timeS,
+      feederKw,
+      fleetShare: (feederKw - feeder.otherKw) / feeder.fleetKw,
+    });
+    if (!before || !steer) return;
+    state.episode ??= detectOutage(before, now, feeder, this.#settings);
+    if (state.episode) watchPower(state.episode, before, now, feeder, this.#settings);
   }
 
   #decideRelease(episode: Episode, timeS: number, feeder: Feeder, final: boolean): void {
     // A reading or two may go missing; the observer bridges those.
-    const blind = timeS - (this.#state.read?.timeS ?? -Infinity) > Math.max(2.5 * this.#settings.periodS, 30);
+    const blind =
+      timeS - (this.#state.reading?.timeS ?? -Infinity) > Math.max(2.5 * this.#settings.periodS, 30);
     if (final || blind) {
       const windowS = returnWindowS(feeder, timeS - episode.pressedS < this.#lifetimeS);
       episode.release ??= { windowS, untilS: timeS + windowS, final };
@@ -152,7 +135,7 @@ export class Controller {
   }
 
   #act(seen: Observation, task: Task | undefined, feeder: Feeder): Decision {
-    const { episode, noise, read } = this.#state;
+    const { episode, noise, reading } = this.#state;
     const { timeS, feederKw } = seen;
     if (!episode) return this.#leaveAlone('idle', feeder);
     const { release } = episode;
@@ -160,40 +143,40 @@ export class Controller {
       return this.#leaveAlone(timeS < release.untilS ? 'release' : 'idle', feeder, release.windowS);
 
     this.#regulator?.observe(timeS, feederKw, feeder, variances(noise));
-    const lastKw = feeder.otherKw + (read?.fleetShare ?? 1) * feeder.fleetKw;
-    const regulator = (this.#regulator ??= new Regulator(this.#settings, timeS, lastKw, feeder));
+
+    const regulator = (this.#regulator ??= new Regulator(this.#settings, timeS, reading!.feederKw, feeder));
     const limitAt = (atS: number) =>
       task ? taskLimitKw(task, atS, feeder) : reboundLimitKw(episode, feeder);
     const aim = task?.phase === 'target' ? 'follow' : task?.phase === 'precool' ? 'precool' : 'limit';
 
-    let rates: Rates;
-    if (task?.phase === 'shed' && task.event.shed === 1) {
-      rates = regulator.stopAll(feeder);
-      if (timeS - (episode.stoppedS ??= timeS) > SETTLING_S + this.#settings.delayS) {
-        episode.floorKw = clamp(regulator.feederKw, 0, episode.floorKw ?? Infinity);
-      }
-    } else {
-      delete episode.stoppedS;
-      // Homes without power, or just booted, do not answer; that must not be taken for an empty queue.
-      if (timeS - (episode.darkS ?? -Infinity) < BOOT_S) regulator.guessQueue(feeder);
-      rates = regulator.steer(aim, limitAt, feeder, variances(noise));
-    }
+    if (mayBeBooting(episode, timeS)) regulator.guessQueue(feeder);
+    const shed = task?.phase === 'shed' ? task.event.shed : undefined;
+    const rates =
+      shed === 1 ? regulator.stopAll(feeder) : regulator.steer(aim, limitAt, feeder, variances(noise));
+    learnFloor(
+      episode,
+      timeS,
+      shed !== undefined && rates.onRate === 0 ? regulator.feederKw : undefined,
+      feeder,
+    );
     if (regulator.pressing) episode.pressedS = timeS;
     else if (!task) episode.repaidS ??= timeS;
 
     const limitKw = limitAt(timeS);
     const overKw = regulator.feederKw - limitKw;
+    // A shed's limit rests on the forecast of the other load too.
+    const forecastKw = feeder.fleetKw + (task?.phase === 'shed' ? 3 * Math.abs(feeder.otherKw) : 0);
     const missed =
-      (aim === 'follow' ? Math.abs(overKw) : overKw) > 0.04 * feeder.fleetKw + this.#settings.ratedKw;
+      (aim === 'follow' ? Math.abs(overKw) : overKw) > 0.04 * forecastKw + this.#settings.ratedKw;
     this.#offLimitS = missed ? this.#offLimitS + this.#settings.periodS : 0;
     return {
       command: { ...rates, returnWindowS: returnWindowS(feeder, regulator.pressing) },
       lifetimeS: this.#lifetimeS,
-      phase: task?.phase ?? (episode.darkS === read?.timeS ? 'outage' : 'recovery'),
+      phase: task?.phase ?? (episode.darkS === reading?.timeS ? 'outage' : 'recovery'),
       eventId: episode.eventId,
-      baselineKw: feeder.otherKw + feeder.fleetKw,
+      baselineKw: feeder.baselineKw,
       limitKw,
-      limitUnreachable: this.#offLimitS > SETTLING_S + this.#settings.periodS + this.#settings.delayS,
+      limitUnreachable: this.#offLimitS > SETTLING_S + 2 * this.#settings.periodS + this.#settings.delayS,
     };
   }
 
@@ -217,7 +200,7 @@ export class Controller {
       lifetimeS: this.#lifetimeS,
       phase,
       eventId: undefined,
-      baselineKw: feeder && feeder.otherKw + feeder.fleetKw,
+      baselineKw: feeder?.baselineKw,
       limitKw: undefined,
       limitUnreachable: false,
     };

@@ -6,18 +6,18 @@ import type { ReboundTerms } from './plan.js';
 
 export interface Episode extends ReboundTerms {
   eventId?: string;
-  /** Cooling that was put off and is not yet made up. */
-  debtKwS: number;
+  /** Cooling that was put off and is not yet made up, in seconds of the fleet's baseline. */
+  debtS: number;
   /** When the event last ruled, or the outage began. */
   ruledS: number;
   /** When homes were last held back or pushed. */
   pressedS: number;
   /** When the recovery first ran out of homes to hold back. */
   repaidS?: number;
-  /** When the present full shed began. */
+  /** Since when a shed has let no home start. */
   stoppedS?: number;
-  /** What the meter read at the bottom of a full shed, which is therefore not the fleet's. */
-  floorKw?: number;
+  /** The share of the baseline left at the bottom of a full shed, which is therefore not the fleet's. */
+  floorShare?: number;
   /** When the fleet last drew nothing, though it was let start. */
   darkS?: number;
   /** Set while the fleet is let go. Unless `final`, steering resumes with the meter. */
@@ -33,22 +33,23 @@ export const MAX_RECOVERY_S = 8 * HOUR_S;
 const QUIET_S = HOUR_S;
 const WATCH_S = 3 * HOUR_S;
 
-/** `shortKw` is the baseline less the reading, when there is one. */
+/** `fleetShare` is the share of its baseline that the fleet draws, when there is a reading. */
 export function accrueDebt(
   episode: Episode,
   timeS: number,
   stepS: number,
-  shortKw: number | undefined,
+  fleetShare: number | undefined,
 ): void {
   const free = !episode.release && timeS - episode.pressedS > stepS + 600;
   // Homes that nobody holds back owe nothing, and unseen ones are taken to be repaying.
-  const lifeS = free ? 600 : shortKw === undefined ? HOUR_S : DEBT_LIFE_S;
-  episode.debtKwS = episode.debtKwS * Math.exp(-stepS / lifeS) + (shortKw ?? 0) * Math.min(stepS, 600);
+  const lifeS = free ? 600 : fleetShare === undefined ? HOUR_S : DEBT_LIFE_S;
+  const shortfall = 1 - Math.max(fleetShare ?? 1, 0);
+  episode.debtS = episode.debtS * Math.exp(-stepS / lifeS) + shortfall * Math.min(stepS, 600);
 }
 
 /** The longer the debt, the wider the window over which homes must return if they are let go. */
 export function returnWindowS(feeder: Feeder, pressing: boolean): number {
-  return Math.round(clamp(4 * feeder.debtS, pressing ? 900 : 0, MAX_RETURN_WINDOW_S));
+  return Math.round(clamp(4 * feeder.debtS, pressing ? 2400 : 0, MAX_RETURN_WINDOW_S));
 }
 
 export function hasSettled(episode: Episode, timeS: number): boolean {

@@ -7,7 +7,8 @@ import { clamp } from './clamp.js';
 export interface Feeder {
   /** The fleet's power with every unit running. */
   fullKw: number;
-  /** The fleet's part of the baseline. */
+  baselineKw: number;
+  /** The fleet's part of the baseline, but never quite zero, since gains are scaled by it. */
   fleetKw: number;
   /** The rest of the baseline. */
   otherKw: number;

@@ -1,5 +1,5 @@
 import { AT_ONCE, PLAIN_RATES, type Rates } from '../../shared/rates.js';
-import { allocate, type Aim } from './allocate.js';
+import { ROTATION_RATE, allocate, type Aim } from './allocate.js';
 import { clamp } from './clamp.js';
 import type { ControllerSettings } from './contract.js';
 import { runningKw, type Feeder, type Flow } from './flow.js';
@@ -14,6 +14,8 @@ const WARMING_K_PER_S = 2.4 / 3600;
 const GUESSED_E_FOLDS = 2;
 /** The debt at which every idle home is above its band. */
 const FULL_QUEUE_DEBT_S = 900;
+/** Homes leave a queue bunched. Random stops inside the band, fading out over this long, mix them again. */
+const MIXING_S = 2400;
 /** Without pressure for this long, the queue is surely empty. */
 const DRAINED_S = 300;
 
@@ -25,14 +27,14 @@ export class Regulator {
   #timeS: number;
   #hottestFirstPerK = HOTTEST_FIRST_PER_K;
   #guessedS = -Infinity;
-  #pressedS: number;
+  #pressedS = -Infinity;
+  #queuedS = -Infinity;
 
   constructor(settings: ControllerSettings, timeS: number, feederKw: number, feeder: Feeder) {
     this.#settings = settings;
     this.#observer = new Observer(settings, timeS, feederKw, feeder);
     this.#lagS = settings.periodS + settings.delayS;
     this.#timeS = timeS;
-    this.#pressedS = -Infinity;
     if (feeder.debtS > 0.1 * FULL_QUEUE_DEBT_S) this.guessQueue(feeder);
   }
 
@@ -82,9 +84,11 @@ export class Regulator {
     // A started compressor cannot be taken back, so load comes on no faster than a wrong guess can be noticed.
     const changeKwPerS = Math.min(gapKw / horizonS, feeder.fleetKw / Math.max(this.#lagS, 60));
     const rates = allocate(changeKwPerS, flow, feeder, aim, this.#settings);
-    if (aim !== 'limit' || rates.shedRate > 0 || flow.queueKw > 0.5 * feeder.fleetKw)
-      this.#pressedS = this.#timeS;
-    return this.#send({ ...rates, hottestFirstPerK: this.#hottestFirstPerK });
+    if (flow.queueKw > 0.5 * feeder.fleetKw) this.#queuedS = this.#timeS;
+    const mixingRate = aim === 'limit' ? ROTATION_RATE * (1 - (this.#timeS - this.#queuedS) / MIXING_S) : 0;
+    const shedRate = Math.max(rates.shedRate, mixingRate);
+    if (aim !== 'limit' || shedRate > 0) this.#pressedS = this.#timeS;
+    return this.#send({ ...rates, shedRate, hottestFirstPerK: this.#hottestFirstPerK });
   }
 
   #send(rates: Rates): Rates {
