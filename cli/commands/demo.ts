@@ -23,7 +23,7 @@ export function register(program: Command): void {
   program
     .command('demo')
     .description('take simulated homes through a shed with the real aggregator, beside plain thermostats')
-    .option('--devices <count>', 'how many homes (default: 5000)', integer)
+    .option('--devices <count>', 'how many homes (default: 3000)', integer)
     .option('--seed <number>', 'which homes (default: 1)', integer)
     .option('--broker <url>', 'use this MQTT broker in place of the embedded one')
     .option('--cut-broadcasts', 'disconnect the homes as the shed ends, to see them fall back')

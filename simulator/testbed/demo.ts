@@ -1,9 +1,9 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { AT_ONCE, PLAIN_RATES } from '../../shared/rates.js';
 import { ManualClock } from '../../aggregator/clock.js';
 import type { Config } from '../../aggregator/config/config.js';
 import { Fields, check } from '../../aggregator/input/schema.js';
 import { baselineOf, metricsOf, type Metrics, type Tally } from '../fleet/metrics.js';
+import { STOP } from '../policies/policy.js';
 import { FleetSpec } from '../scenario/fleet-spec.js';
 import { Feeder } from './feeder.js';
 import { startLockstep, type Lockstep } from './lockstep.js';
@@ -12,16 +12,16 @@ import { startLockstep, type Lockstep } from './lockstep.js';
 export const DEMO = {
   outdoorC: 32,
   periodS: 10,
-  delayS: 4,
-  stepS: 2,
-  clients: 10,
+  delayS: 5,
+  stepS: 5,
+  clients: 5,
   shed: { startS: 120 * 60, endS: 150 * 60 },
   durationS: 390 * 60,
   reboundCap: 1.3,
 } as const;
 
 export const DemoOptions = Fields({
-  devices: Type.Integer({ minimum: 100, maximum: 50_000, default: 5000, description: 'How many homes.' }),
+  devices: Type.Integer({ minimum: 100, maximum: 50_000, default: 3000, description: 'How many homes.' }),
   seed: Type.Integer({ minimum: 0, maximum: 2 ** 32 - 1, default: 1, description: 'Which homes.' }),
   broker: Type.Optional(Type.String({ description: 'A broker to use in place of the embedded one.' })),
   cutBroadcasts: Type.Optional(Type.Boolean({ description: 'Disconnect the homes as the shed ends.' })),
@@ -47,9 +47,6 @@ export interface Demo {
 
 /** Noon, so that a run's result does not depend on when it is made. */
 const START_MS = Date.UTC(2031, 6, 17, 12);
-
-/** What a conventional load switch does: it holds the unit off, and then lets go. */
-const HOLD_OFF = { ...PLAIN_RATES, onRate: 0, shedRate: AT_ONCE, cutRate: AT_ONCE, returnWindowS: 0 };
 
 export function demoFeeder({ devices, seed }: DemoOptions, startMs: number): Feeder {
   const plan = { spec: demoFleet(devices), seed, outdoorC: () => DEMO.outdoorC };
@@ -88,8 +85,9 @@ export async function runDemo(
     scheduleShed(loop, 'Demo', START_MS + 1000 * shed.startS);
     for (let timeS = 0; timeS < durationS; timeS += stepS) {
       if (timeS === shed.startS) {
+        // A conventional load switch holds each unit off, and lets all go at the end.
         const { fleet } = held.feeder;
-        for (const home of fleet.homes) fleet.obey(home, HOLD_OFF, shed.endS - shed.startS);
+        for (const home of fleet.homes) fleet.obey(home, STOP, shed.endS - shed.startS);
       }
       if (timeS === shed.endS && options.cutBroadcasts) await loop.devices.disconnect();
       if (timeS % periodS === 0) await loop.tick();

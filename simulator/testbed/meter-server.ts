@@ -2,12 +2,17 @@ import { ServerTCP } from 'modbus-serial';
 import { once } from 'node:events';
 import type { AddressInfo, Server } from 'node:net';
 import { InputError, messageOf } from '../../aggregator/input/input-error.js';
-import { KW_PER_UNIT, type Register } from '../../aggregator/meters/layout.js';
-import { readProfile, type Profile } from '../../aggregator/meters/profile.js';
+import type { MeterConfig } from '../../aggregator/meters/config.js';
+import { toKw } from '../../aggregator/meters/guard.js';
+import type { Register } from '../../aggregator/meters/layout.js';
+import { readProfile } from '../../aggregator/meters/profile.js';
 import { encodeRegister } from '../../aggregator/meters/registers.js';
 import { INTEGER_MODEL, SUNSPEC_END, SUNSPEC_MARKER } from '../../aggregator/meters/sunspec.js';
 
-export interface MeterServerOptions {
+/** The meter is served as these fields describe it, so that a config with the same ones reads `powerKw`. */
+type Described = Pick<MeterConfig, 'register' | 'frequency' | 'wordOrder' | 'unit' | 'scale' | 'invert'>;
+
+export interface MeterServerOptions extends Described {
   /** Asked at every request. When it throws, the meter answers with a Modbus exception. */
   powerKw: () => number;
   /** Any Modbus profile; eastron-sdm630 when left out. */
@@ -37,12 +42,12 @@ const HOST = '127.0.0.1';
 
 /** A simulated meter behind a real Modbus TCP server on loopback. */
 export async function startMeterServer(options: MeterServerOptions): Promise<MeterServer> {
-  const { powerKw, profile = 'eastron-sdm630', port = 0, frequencyHz = wanderingFrequency() } = options;
-  const layout = readProfile(profile);
+  const { profile = 'eastron-sdm630', port = 0, frequencyHz = wanderingFrequency() } = options;
+  const layout = { ...readProfile(profile), ...options };
   if (layout.message) throw new InputError(`the simulated meter speaks Modbus, and ${profile} does not`);
-  const blocks = layout.sunspec
-    ? [sunspecBlock(powerKw, frequencyHz)]
-    : blocksOf(layout, powerKw, frequencyHz);
+  const kwPerUnit = toKw([1], layout);
+  const power = () => options.powerKw() / kwPerUnit;
+  const blocks = layout.sunspec ? [sunspecBlock(power, frequencyHz)] : blocksOf(layout, power, frequencyHz);
 
   const answer = (table: Block['table']) => (address: number, count: number) => {
     const block = blocks.findLast((each) => each.table === table && each.address <= address);
@@ -80,21 +85,21 @@ function wanderingFrequency(): () => number {
   return () => 60 + 0.1 * Math.sin(reads++);
 }
 
-function blocksOf(layout: Profile, powerKw: () => number, frequencyHz: () => number): Block[] {
-  const { register = [], frequency = [], wordOrder = 'high-first', unit = 'W' } = layout;
+function blocksOf(layout: Described, power: () => number, frequencyHz: () => number): Block[] {
+  const { register = [], frequency = [], wordOrder = 'high-first' } = layout;
   const block = (at: Register, value: () => number) => ({
     ...at,
     words: () => encodeRegister(at, value(), wordOrder),
   });
   const phases = [register].flat();
   return [
-    ...phases.map((at) => block(at, () => powerKw() / KW_PER_UNIT[unit] / phases.length)),
+    ...phases.map((at) => block(at, () => power() / phases.length)),
     ...[frequency].flat().map((at) => block(at, frequencyHz)),
   ].sort((a, b) => a.address - b.address);
 }
 
 /** The marker, the common model and a three-phase meter, model 203. */
-function sunspecBlock(powerKw: () => number, frequencyHz: () => number): Block {
+function sunspecBlock(power: () => number, frequencyHz: () => number): Block {
   const model = (id: number, length: number) => [id, length, ...new Array<number>(length).fill(0)];
   function words(): number[] {
     const meter = model(203, 105);
@@ -103,7 +108,7 @@ function sunspecBlock(powerKw: () => number, frequencyHz: () => number): Block {
       meter[at] = Math.round(value / 10 ** exponent) & 0xffff;
       meter[exponentAt] = exponent & 0xffff;
     };
-    put(INTEGER_MODEL.power, 1000 * powerKw());
+    put(INTEGER_MODEL.power, power());
     put(INTEGER_MODEL.frequency, frequencyHz());
     return [...SUNSPEC_MARKER, ...model(1, 66), ...meter, SUNSPEC_END, 0];
   }

@@ -1,0 +1,59 @@
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { freePort, lacks, startMosquitto } from '../../testing/peers.js';
+import { demoReport, demoStory } from './demo-report.js';
+import { DEMO, runDemo, type Demo } from './demo.js';
+
+const HOMES = { devices: 1000, seed: 1 };
+/** Each run waits on real sockets thousands of times, which takes long on a busy machine. */
+const timeout = 900_000;
+
+describe('the demo', { timeout }, () => {
+  let demo: Demo;
+  beforeAll(async () => void (demo = await runDemo(HOMES)), timeout);
+
+  it('holds the rebound near the cap, where plain thermostats nearly triple the load', () => {
+    const { thermostat, 'mean-field': steered } = demo.policies;
+    expect(thermostat.metrics.peakRatio).toBeGreaterThan(2.5);
+    expect(steered.metrics.peakRatio).toBeLessThanOrEqual(1.45);
+    expect(steered.metrics.shedKw).toBeGreaterThan(0.95 * thermostat.metrics.shedKw);
+  });
+
+  it('lets no home pass its comfort limit, in the shed or after it', () => {
+    expect(demo.policies['mean-field'].worstK).toBeLessThan(demo.spec.comfortMarginK);
+  });
+
+  it('has every client verify every broadcast', () => {
+    expect(demo.verified).toBe((DEMO.clients * DEMO.durationS) / DEMO.periodS);
+  });
+
+  it('reports its own figures, in a page that needs nothing else', () => {
+    const report = demoReport(demo);
+    for (const { metrics } of Object.values(demo.policies)) {
+      expect(report).toContain(metrics.peakRatio.toFixed(2));
+      expect(demoStory(demo).join()).toContain(metrics.peakRatio.toFixed(2));
+    }
+    expect(report).not.toMatch(/NaN|undefined|\b(src|href)=/);
+  });
+
+  it('loses its advantage when the broadcasts are cut, and still leaves no home shed', async () => {
+    const { policies, baselineKw, spec } = await runDemo({ ...HOMES, cutBroadcasts: true });
+    const { metrics, worstK, fleetKw } = policies['mean-field'];
+    expect(metrics.peakRatio).toBeGreaterThan(1.45);
+    expect(metrics.discomfortKMin).toBeGreaterThan(2 * demo.policies['mean-field'].metrics.discomfortKMin);
+    expect(worstK).toBeLessThan(spec.comfortMarginK + 0.02);
+    expect(fleetKw.at(-1)).toBeGreaterThan(0.7 * baselineKw.at(-1));
+  });
+
+  it.skipIf(lacks('mosquitto'))('gives the very same result through Mosquitto', async () => {
+    const mosquitto = await startMosquitto({ settings: ['allow_anonymous true', 'set_tcp_nodelay true'] });
+    onTestFinished(() => mosquitto.stop());
+    const { policies } = await runDemo({ ...HOMES, broker: mosquitto.url });
+    expect(policies).toEqual(demo.policies);
+  });
+
+  it('says so when its broker is not there, or its options make no sense', async () => {
+    const broker = `mqtt://127.0.0.1:${await freePort()}`;
+    await expect(runDemo({ devices: 100, broker })).rejects.toThrow(/cannot be reached/);
+    await expect(runDemo({ devices: 0 })).rejects.toThrow(/devices must be >= 100/);
+  });
+});

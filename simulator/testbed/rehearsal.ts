@@ -1,0 +1,72 @@
+// A simulated feeder that fits a user's own config.
+import { Type } from '@sinclair/typebox';
+import { ManualClock } from '../../aggregator/clock.js';
+import type { Config } from '../../aggregator/config/config.js';
+import { knownLoadKw } from '../../aggregator/control/other-load.js';
+import { InputError } from '../../aggregator/input/input-error.js';
+import { Fields, check } from '../../aggregator/input/schema.js';
+import { meterSettings } from '../../aggregator/meters/settings.js';
+import { FleetSpec } from '../scenario/fleet-spec.js';
+import { DemoOptions } from './demo.js';
+import { Feeder } from './feeder.js';
+import { DAY_MS, summer, weatherCsv } from './summer.js';
+
+/** Past this, each simulated home stands for several. */
+const MAX_HOMES = 2000;
+const MAX_DAYS = 90;
+
+const RehearsalOptions = Fields({
+  seed: DemoOptions.properties.seed,
+  days: Type.Optional(Type.Integer({ minimum: 2, maximum: MAX_DAYS, description: 'Days to record.' })),
+});
+
+export class Rehearsal {
+  readonly config: Config;
+  /** Where the config looks for its meter. */
+  readonly meterPort: number;
+  readonly #seed: number;
+
+  /** A config that reads a real meter is refused, so that a simulation cannot end up in a real feeder's record. */
+  constructor(config: Config, options: { seed?: number | undefined; days?: number | undefined }) {
+    const { address } = meterSettings(config.meter);
+    if (address?.protocol !== 'modbus-tcp:' || !['127.0.0.1', 'localhost'].includes(address.hostname)) {
+      throw new InputError(
+        'the testbed plays the meter, so it needs a copy of your config with a Modbus profile, ' +
+          'meter.url: modbus-tcp://127.0.0.1:5020 and a record.file of its own',
+      );
+    }
+    if (config.meter.subtract ?? config.otherLoad?.meter) {
+      throw new InputError('the testbed plays one meter; remove meter.subtract and otherLoad.meter');
+    }
+    this.config = config;
+    this.meterPort = Number(address.port || 502);
+    this.#seed = check(RehearsalOptions, options, 'testbed').seed;
+  }
+
+  feederAt(startMs: number): Feeder {
+    const { devices, ratedKw, otherLoad = {}, timeZone } = this.config;
+    // The usual house, made larger or smaller to suit the config's units.
+    const usual = check(FleetSpec, { devices: Math.min(devices, MAX_HOMES) }, 'testbed');
+    const size = ratedKw / usual.ratedKw;
+    const house = {
+      ...usual.house,
+      resistanceKPerKw: usual.house.resistanceKPerKw / size,
+      capacityKwhPerK: usual.house.capacityKwhPerK * size,
+    };
+    const plan = {
+      spec: { ...usual, ratedKw, house },
+      seed: this.#seed,
+      devices,
+      outdoorC: summer(this.#seed, timeZone),
+      otherKw: (timeMs: number) => knownLoadKw(otherLoad, timeMs / 1000, timeZone),
+    };
+    return new Feeder(plan, new ManualClock(startMs));
+  }
+
+  /** The weather for as long as a rehearsal can reach back, and as long ahead. */
+  weatherCsv(nowMs: number): string {
+    const { timeZone } = this.config;
+    const reachMs = (MAX_DAYS + 1) * DAY_MS;
+    return weatherCsv(summer(this.#seed, timeZone), nowMs - reachMs, nowMs + reachMs, timeZone);
+  }
+}
