@@ -1,0 +1,55 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Match } from '../../simulator/trial/day-matching.js';
+import type { EvaluationOptions } from '../../simulator/trial/evaluate.js';
+import type { TrialSources } from '../../simulator/trial/sources.js';
+import { examples, number } from '../options.js';
+import { checkWritable, print, printJson, remark, table, writeOutput } from '../output.js';
+import { addTrialFlags, readTrialWithFlags } from '../trial-flags.js';
+
+type Flags = TrialSources & EvaluationOptions & { json?: boolean; html?: string };
+
+export function register(program: Command): void {
+  addTrialFlags(program.command('evaluate'))
+    .summary('report what a field trial delivered')
+    .description('Gives the kW that each event shed, with a 90% interval, and its rebound.')
+    .addOption(
+      new Option('--baseline <name>', 'the baseline that gives the result')
+        .choices(['regression', 'day-matching', 'control'])
+        .default('regression'),
+    )
+    .option('--match <x/y>', 'day matching takes the highest X of the last Y days (default: 5/10)', match)
+    .option(
+      '--rebound-min <minutes>',
+      'count the rebound over this time, and not until the load settles',
+      number,
+    )
+    .option('--json', 'print the results as JSON')
+    .option('--html <file>', 'write a report')
+    .addHelpText(
+      'after',
+      examples(
+        'loadmix evaluate record.db --html trial.html',
+        'loadmix evaluate --load feeder.csv --weather weather.csv --event 2018-07-23T15:00/2018-07-23T17:00',
+      ),
+    )
+    .action(run);
+}
+
+function match(text: string): Match {
+  const [, highest = 0, of = 0] = (/^(\d+)\s*(?:\/|-?of-?)\s*(\d+)$/.exec(text) ?? []).map(Number);
+  if (highest < 1 || highest > of) throw new InvalidArgumentError('Write it like 5/10, with X from 1 to Y.');
+  return { highest, of };
+}
+
+async function run(record: string | undefined, flags: Flags): Promise<void> {
+  const { evaluate } = await import('../../simulator/trial/evaluate.js');
+  const { caveatLines, eventRows, toJson } = await import('../../simulator/trial/summary.js');
+  checkWritable(flags.html);
+  const evaluation = evaluate(await readTrialWithFlags(record, flags), flags);
+  if (flags.json) printJson(toJson(evaluation));
+  else print(table(eventRows(evaluation)));
+  for (const line of caveatLines(evaluation)) remark(line);
+  if (flags.html === undefined) return;
+  const { evaluationReport } = await import('../../simulator/trial/report.js');
+  writeOutput(flags.html, evaluationReport(evaluation));
+}

@@ -1,0 +1,43 @@
+// How `evaluate` and `calibrate` are told where a trial's data is.
+import type { Command } from 'commander';
+import type { TrialSources } from '../simulator/trial/sources.js';
+import type { Trial } from '../simulator/trial/trial.js';
+import { number } from './options.js';
+import { remark } from './output.js';
+import { addSeriesFlags, readWithFlags } from './series-flags.js';
+
+const collect = (text: string, earlier: string[] = []) => [...earlier, text];
+
+export function addTrialFlags(command: Command): Command {
+  command
+    .argument('[record]', "an aggregator's record; without one, give --load and --event")
+    .option('--load <file>', "the feeder's power, as CSV")
+    .option('--weather <file>', 'the outdoor temperature on the same days: EPW, NSRDB or CSV')
+    .option('--control <file>', 'the power of a like feeder that took no part, as CSV')
+    .option('--event <start/end>', "an event, in place of the record's; may be repeated", collect)
+    .option(
+      '--exclude <date|start/end>',
+      'a holiday, or another event, to keep out of the baseline; may be repeated',
+      collect,
+    )
+    .option('--precool-min <minutes>', 'how long before each --event the homes were cooled ahead', number)
+    .option(
+      '--time-zone <name>',
+      "the feeder's zone, such as America/Chicago, and that of times with no offset",
+    )
+    .addHelpText(
+      'after',
+      '\nEach option of `loadmix inspect` can be set for one file, as in --load-column,\n--load-unit, --weather-time-zone or --control-date-order.',
+    );
+  for (const role of ['load', 'weather', 'control']) addSeriesFlags(command, role);
+  return command;
+}
+
+export async function readTrialWithFlags(record: string | undefined, flags: TrialSources): Promise<Trial> {
+  const { readTrial } = await import('../simulator/trial/sources.js');
+  const trial = await readTrial({ ...flags, record }, (role, path, fallbackZone) =>
+    readWithFlags(role === 'weather' ? 'weather' : 'load', path, flags, role, fallbackZone),
+  );
+  for (const note of trial.notes) remark(`Note: ${note}`);
+  return trial;
+}

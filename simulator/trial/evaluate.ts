@@ -1,0 +1,203 @@
+// What each event of a trial delivered, and how sure that is.
+import { max, mean } from 'd3-array';
+import { InputError } from '../../aggregator/input/input-error.js';
+import { DAY_S, formatTime } from '../series/time-zone.js';
+import { Errors, MIN_DAYS, type Accuracy } from './accuracy.js';
+import { matchDays, type Match } from './day-matching.js';
+import { daysOf, frameOf, meanIn, minus, type Baselines, type Day, type Frame } from './frame.js';
+import { loadInputs, temperatureInputs, temperaturesOn } from './inputs.js';
+import { reboundOf, type Rebound } from './rebound.js';
+import { regress, type Inputs } from './regression.js';
+import { strayDays } from './strays.js';
+import { TooLittleData, type Trial, type TrialEvent } from './trial.js';
+
+export type Method = 'regression' | 'day-matching' | 'control';
+
+export interface EvaluationOptions {
+  /** The baseline that gives the result. The others are shown beside it. */
+  baseline?: Method | undefined;
+  match?: Match | undefined;
+  /** Counts the rebound over this fixed time, instead of until the load has settled. */
+  reboundMin?: number | undefined;
+}
+
+export interface Shed {
+  shedKw: number;
+  shedKwLow: number;
+  shedKwHigh: number;
+}
+
+export interface Estimate extends Shed, Rebound, Accuracy {
+  baselineKw: number;
+  /** The baseline in each slot of the frame, and its 90% margin. */
+  curve: { baselineKw: Float64Array; marginKw: Float64Array };
+  /** The shed that each pretended event seemed to deliver. */
+  pretendedKw: number[];
+}
+
+export interface EventResult {
+  event: TrialEvent;
+  frame?: Frame;
+  outdoorC?: number;
+  /** An estimate by each baseline, or the reason why there is none. */
+  estimates: Partial<Record<Method, Estimate | string>>;
+  notes: string[];
+}
+
+export interface Evaluation {
+  trial: Trial;
+  baseline: Method;
+  match: Match;
+  events: EventResult[];
+  /** The mean over the events that have an estimate. */
+  overall: Shed & { reboundKwh: number; events: number };
+}
+
+const DEFAULT_MATCH = { highest: 5, of: 10 };
+
+/** Throws an InputError when no event has enough data. */
+export function evaluate(trial: Trial, options: EvaluationOptions = {}): Evaluation {
+  const { baseline = 'regression', match = DEFAULT_MATCH, reboundMin } = options;
+  if (baseline === 'control' && !trial.control) throw new InputError('The control baseline needs --control');
+  const events = trial.events.map((event) => evaluateEvent(trial, event, { match, reboundMin }));
+  const results = events.map(({ estimates }) => estimates[baseline]!);
+  const estimates = results.filter((result) => typeof result !== 'string');
+  if (estimates.length === 0) {
+    const [reason] = results.filter((result) => typeof result === 'string');
+    const start = formatTime(trial.events[0]!.startS, trial.zone);
+    throw new InputError(`There is too little data to evaluate the event of ${start}: ${reason!}`);
+  }
+
+  // The events' errors are independent, but for the part that comes from the ordinary days that they share.
+  const shedKw = mean(estimates, (estimate) => estimate.shedKw)!;
+  const squares = mean(estimates, (estimate) => (estimate.shedKwHigh - estimate.shedKw) ** 2)!;
+  const shared = (1 - 1 / estimates.length) / mean(estimates, ({ days }) => days)!;
+  const marginKw = Math.sqrt(squares * (1 / estimates.length + shared));
+  const overall = {
+    shedKw,
+    shedKwLow: shedKw - marginKw,
+    shedKwHigh: shedKw + marginKw,
+    reboundKwh: mean(estimates, ({ reboundKwh }) => reboundKwh) ?? NaN,
+    events: estimates.length,
+  };
+  return { trial, baseline, match, events, overall };
+}
+
+export function evaluateEvent(
+  trial: Trial,
+  event: TrialEvent,
+  { match = DEFAULT_MATCH, reboundMin }: EvaluationOptions = {},
+): EventResult {
+  const { weather, control, other, zone } = trial;
+  const notes: string[] = [];
+  const methods: Method[] = control
+    ? ['regression', 'day-matching', 'control']
+    : ['regression', 'day-matching'];
+  try {
+    const frame = frameOf(trial, event, reboundMin === undefined ? undefined : 60 * reboundMin);
+    const days = daysOf(trial, frame);
+    const { own } = days;
+    checkData(trial, frame, own, days.ordinary);
+    const [first, last] = [frame.slots[frame.during[0]!]!, frame.slots[frame.during.at(-1)!]!];
+    if (first.startS - event.startS + event.endS - last.endS > 0.2 * frame.stepS && frame.stepS > 60) {
+      const [from, to] = [first.startS, last.endS].map((timeS) => formatTime(timeS, zone).slice(11));
+      notes.push(
+        `The shed is that of ${from!} to ${to!}, the whole steps of the load that lie within the event.`,
+      );
+    }
+
+    const sources = [weather && temperatureInputs(weather, days.ordinary), other && loadInputs(other)];
+    const inputs: Inputs = (day) => sources.flatMap((source) => source?.(day) ?? []);
+    const { ordinary, regression } = withoutStrays(frame, own, days.ordinary, inputs);
+    const strays = days.ordinary.filter((day) => !ordinary.includes(day)).sort((a, b) => a.shift - b.shift);
+    if (strays.length > 0) {
+      const dates = strays.map(({ shift }) => formatTime(first.startS + shift * DAY_S, zone).slice(0, 10));
+      notes.push(
+        `Left out of the fit, since the load dips as in an event that was not listed: ${dates.join(', ')}.`,
+      );
+    }
+
+    const baselines: Record<Method, () => Baselines> = {
+      regression: () => regression,
+      'day-matching': () => matchDays(frame, own, ordinary, match),
+      control: () => regress(frame, own, ordinary, loadInputs(control!)),
+    };
+    const lacking: Record<Method, string> = {
+      regression: `${weather ? 'the weather' : 'the other load'} does not cover it and ${MIN_DAYS} days with no event`,
+      'day-matching': `it needs ${match.highest} days of its kind, workday or weekend, and ${MIN_DAYS} days to test on`,
+      control: `the control feeder does not cover it and ${MIN_DAYS} days with no event`,
+    };
+    const estimates = methods.map((method) => {
+      const estimate = estimateWith(
+        trial,
+        frame,
+        own,
+        ordinary,
+        baselines[method](),
+        reboundMin !== undefined,
+      );
+      return [method, Number.isNaN(estimate.shedKwLow) ? lacking[method] : estimate] as const;
+    });
+    const [outdoorC = NaN, ...usualC] = weather
+      ? [own, ...ordinary].map((day) => meanIn(frame, frame.during, temperaturesOn(day, weather)))
+      : [];
+    const beyondK = outdoorC - (max(usualC) ?? NaN);
+    if (beyondK > 1) {
+      notes.push(
+        `It was ${beyondK.toFixed(1)} K hotter than on any day with no event, so the interval may be too narrow.`,
+      );
+    }
+    return { event, frame, outdoorC, estimates: Object.fromEntries(estimates), notes };
+  } catch (error) {
+    if (!(error instanceof TooLittleData)) throw error;
+    return { event, estimates: Object.fromEntries(methods.map((method) => [method, error.message])), notes };
+  }
+}
+
+function checkData({ load, zone }: Trial, frame: Frame, own: Day, ordinary: readonly Day[]): void {
+  if (Number.isNaN(meanIn(frame, frame.during, own.loadKw))) {
+    const [from, to] = [0, -1].map((i) => formatTime(load.timesS.at(i)!, zone));
+    throw new TooLittleData(
+      `the load, which runs from ${from!} to ${to!}, covers less than three quarters of it`,
+    );
+  }
+  if (ordinary.length < MIN_DAYS) {
+    throw new TooLittleData(
+      `a 90% interval needs ${MIN_DAYS} days with no event on which its hours were measured, and there are ${ordinary.length}`,
+    );
+  }
+}
+
+/** Large strays hide smaller ones, so the search is repeated. It never takes more than half of the days. */
+function withoutStrays(frame: Frame, own: Day, days: readonly Day[], inputs: Inputs) {
+  for (let ordinary = days, round = 0; ; round++) {
+    const regression = regress(frame, own, ordinary, inputs);
+    const strays = round < 3 ? strayDays(frame, ordinary, regression.ordinaryKw) : [];
+    const left = ordinary.length - strays.length;
+    if (strays.length === 0 || left < Math.max(MIN_DAYS, days.length / 2)) return { ordinary, regression };
+    ordinary = ordinary.filter((day) => !strays.includes(day));
+  }
+}
+
+function estimateWith(
+  { load }: Trial,
+  frame: Frame,
+  own: Day,
+  ordinary: readonly Day[],
+  { ownKw, ordinaryKw }: Baselines,
+  wholeWindow: boolean,
+): Estimate {
+  const errors = new Errors(frame, ordinary, ordinaryKw);
+  const shedKw = -meanIn(frame, frame.during, minus(own.loadKw, ownKw));
+  const marginKw = errors.marginKw(frame.during);
+  return {
+    shedKw,
+    shedKwLow: shedKw - marginKw,
+    shedKwHigh: shedKw + marginKw,
+    baselineKw: meanIn(frame, frame.during, ownKw),
+    ...reboundOf(frame, own, ownKw, errors, load, wholeWindow),
+    ...errors.accuracy(),
+    curve: { baselineKw: ownKw, marginKw: ownKw.map((_, i) => errors.marginKw([i])) },
+    pretendedKw: errors.meansKw(frame.during).map((kw) => -kw),
+  };
+}

@@ -1,0 +1,61 @@
+import { cumsum, max, maxIndex, range } from 'd3-array';
+import { HOUR_S } from '../series/time-zone.js';
+import type { Errors } from './accuracy.js';
+import { hoursIn, meanIn, minus, type Day, type Frame } from './frame.js';
+import { meanKw } from './sampling.js';
+import type { Load } from './trial.js';
+
+/** NaN where the data after the event is missing, or the load has not settled when it ends. */
+export interface Rebound {
+  /** Energy above the baseline, from the event's end until the load has settled. */
+  reboundKwh: number;
+  reboundKwhLow: number;
+  reboundKwhHigh: number;
+  /** The highest load above the baseline in that time, over one step of the data and at least a minute. */
+  reboundPeakKw: number;
+  settleMin: number;
+}
+
+/** An excess under this share of the shed counts as settled, even where the baseline could resolve it. */
+const SETTLED_SHARE = 0.02;
+
+/** With `wholeWindow`, the energy is that of all the frame's time after the event, settled or not. */
+export function reboundOf(
+  frame: Frame,
+  own: Day,
+  baselineKw: Float64Array,
+  errors: Errors,
+  load: Load,
+  wholeWindow: boolean,
+): Rebound {
+  const excessKw = minus(own.loadKw, baselineKw);
+  const known = frame.after.filter((i) => !Number.isNaN(excessKw[i]));
+  const shedKw = -meanIn(frame, frame.during, excessKw);
+  const noiseKw = errors.marginKw(known) / 2 || 0;
+  const settledKw = Math.max(noiseKw, SETTLED_SHARE * Math.abs(shedKw));
+
+  // The load has settled where the running sum of its excess over `settledKw` is highest. Unlike the first
+  // return to the baseline, that is not fooled by noise, or by a fleet that rings.
+  const gains = cumsum(known, (i) => (excessKw[i]! - settledKw) * hoursIn(frame, [i]));
+  const count = maxIndex([0, ...gains]);
+  const last = wholeWindow ? frame.after.at(-1) : known[Math.min(count, known.length - 1)];
+  const window = frame.after.filter((i) => i <= (last ?? -1));
+  const hours = hoursIn(frame, window);
+  const reboundKwh = meanIn(frame, window, excessKw) * hours;
+  const marginKwh = errors.marginKw(window) * hours;
+  const steps = window.flatMap((i) => {
+    const { startS, endS } = frame.slots[i]!;
+    return range(startS, endS, frame.stepS).map(
+      (timeS) => meanKw(load, timeS, timeS + frame.stepS) - baselineKw[i]!,
+    );
+  });
+  const settled = count < known.length && !Number.isNaN(reboundKwh);
+  const settledS = settled ? frame.slots[known[count]!]!.startS - frame.slots[frame.after[0]!]!.startS : NaN;
+  return {
+    reboundKwh,
+    reboundKwhLow: reboundKwh - marginKwh,
+    reboundKwhHigh: reboundKwh + marginKwh,
+    reboundPeakKw: Number.isNaN(reboundKwh) ? NaN : max(steps)!,
+    settleMin: (60 * settledS) / HOUR_S,
+  };
+}

@@ -1,0 +1,78 @@
+// What an aggregator's record holds of a trial.
+import { InputError } from '../../aggregator/input/input-error.js';
+import { openRecord } from '../../aggregator/record/reader.js';
+import type { Reading } from '../../aggregator/record/rows.js';
+import { HOUR_S, namedZone } from '../series/time-zone.js';
+import type { Load, Span, Trial } from './trial.js';
+
+/** Every event that was run. `excluded` holds each stretch in which the fleet was steered, or came back from an outage. */
+export function readRecordedTrial(path: string): Trial {
+  const record = openRecord(path);
+  try {
+    const { feeder, timeZone, ...fleet } = record.about();
+    const stepS = 60 * Math.ceil(fleet.periodS / 60);
+    const [load, other, weather] = [new Means(stepS), new Means(stepS), new Means(15 * 60)];
+    const excluded: Span[] = [];
+    for (const reading of record.readings()) {
+      load.add(reading, reading.feederKw);
+      other.add(reading, reading.otherKw);
+      weather.add(reading, reading.outdoorC);
+      if (reading.phase === 'idle') continue;
+      const timeS = reading.timeMs / 1000;
+      if (timeS > (excluded.at(-1)?.endS ?? -Infinity) + stepS) excluded.push({ startS: timeS, endS: timeS });
+      excluded.at(-1)!.endS = timeS + fleet.periodS;
+    }
+    const [loadKw, otherKw, outdoors] = [load.series(), other.series(), weather.series()];
+    if (loadKw.values.length === 0) throw new InputError(`${path}: holds no readings yet`);
+    const centred = { ...outdoors, timesS: outdoors.timesS.map((timeS) => timeS + outdoors.stepS / 2) };
+    return {
+      feeder,
+      zone: namedZone(timeZone),
+      load: loadKw,
+      // What only a part of the record has would leave the other days without a baseline.
+      other: otherKw.values.length > 0.9 * loadKw.values.length ? otherKw : undefined,
+      weather: outdoors.values.length > 0 ? { ...centred, maxGapS: 3 * HOUR_S } : undefined,
+      events: record
+        .eventsRun()
+        .map(({ name, startMs, endMs, terms }) => ({
+          name,
+          startS: startMs / 1000,
+          endS: endMs / 1000,
+          terms,
+        })),
+      excluded,
+      fleet,
+      notes: [],
+    };
+  } finally {
+    record.close();
+  }
+}
+
+/** Averages readings, which come in order, over even steps. */
+class Means {
+  readonly #timesS: number[] = [];
+  readonly #means: number[] = [];
+  #count = 0;
+
+  constructor(private readonly stepS: number) {}
+
+  add({ timeMs }: Reading, value: number | null): void {
+    if (value === null) return;
+    const timeS = this.stepS * Math.floor(timeMs / 1000 / this.stepS);
+    if (timeS !== this.#timesS.at(-1)) {
+      this.#timesS.push(timeS);
+      this.#means.push(0);
+      this.#count = 0;
+    }
+    this.#means[this.#means.length - 1]! += (value - this.#means.at(-1)!) / ++this.#count;
+  }
+
+  series(): Load {
+    return {
+      timesS: Float64Array.from(this.#timesS),
+      values: Float64Array.from(this.#means),
+      stepS: this.stepS,
+    };
+  }
+}

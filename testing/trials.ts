@@ -1,0 +1,119 @@
+// Trials whose truth is known, and how an evaluation scores on them.
+import { mean, range, sum } from 'd3-array';
+import type { EventTerms } from '../aggregator/control/event.js';
+import { seededRandom } from '../shared/random.js';
+import { simulate } from '../simulator/policies/simulate.js';
+import { ROW_S } from '../simulator/policies/outcome.js';
+import { checkScenario, type PolicyName } from '../simulator/scenario/scenario.js';
+import { valueAt, type Series } from '../simulator/series/series.js';
+import { DAY_S, HOUR_S, UTC, type TimeZone } from '../simulator/series/time-zone.js';
+import type { Shed } from '../simulator/trial/evaluate.js';
+import type { Load, Span, Trial, Weather } from '../simulator/trial/trial.js';
+
+/** A Friday. */
+export const JUNE_S = Date.UTC(2018, 5, 1) / 1000;
+
+/** Noise of unit variance that remembers its past for about `memoryS`. */
+function drift(seed: number, stepS: number, memoryS: number): () => number {
+  const random = seededRandom(seed, memoryS);
+  const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+  const kept = Math.exp(-stepS / memoryS);
+  let value = normal();
+  return () => (value = kept * value + Math.sqrt(1 - kept ** 2) * normal());
+}
+
+/** Hot afternoons, and spells of some days that are hotter or cooler. */
+export function madeUpWeather(days: number, seed: number, startS = JUNE_S): Weather {
+  const [spell, hourly] = [drift(seed, HOUR_S, 3 * DAY_S), drift(seed, HOUR_S, 4 * HOUR_S)];
+  const timesS = Float64Array.from(range(startS, startS + days * DAY_S + 1, HOUR_S));
+  const values = timesS.map(
+    (timeS) =>
+      29 + 6 * Math.cos((2 * Math.PI * (timeS - 16 * HOUR_S)) / DAY_S) + 2.5 * spell() + 0.7 * hourly(),
+  );
+  return { timesS, values, stepS: HOUR_S, maxGapS: 3 * HOUR_S };
+}
+
+/** About 2,000 kW: a morning step and an evening peak by the local clock, quiet weekends, cooling and noise. */
+export function madeUpLoad(weather: Series, stepS: number, seed: number, zone: TimeZone = UTC): Load {
+  const [slow, fast] = [drift(seed + 1, stepS, 8 * HOUR_S), drift(seed + 1, stepS, 600)];
+  const timesS = Float64Array.from(range(weather.timesS[0]!, weather.timesS.at(-1)!, stepS));
+  const values = timesS.map((timeS) => {
+    const local = new Date(1000 * (timeS + zone.offsetS(timeS)));
+    const hour = local.getUTCHours() + local.getUTCMinutes() / 60;
+    const workKw = local.getUTCDay() % 6 !== 0 && hour >= 8 && hour < 17 ? 400 : 0;
+    const coolingKw = 45 * Math.max(0, valueAt(weather, timeS + stepS / 2) - 24);
+    return (
+      1300 + workKw + 500 * Math.exp(-(((hour - 19.5) / 2) ** 2)) + coolingKw + 30 * slow() + 15 * fast()
+    );
+  });
+  return { timesS, values, stepS };
+}
+
+/** Takes `shedKw` off during the event, and pays half of that energy back over the same time. */
+export function withShed(load: Load, { startS, endS }: Span, shedKw: number): Load {
+  const values = load.values.map((kw, i) => {
+    const share = (load.timesS[i]! - startS) / (endS - startS);
+    return share < 0 || share >= 2 ? kw : share < 1 ? kw - shedKw : kw + shedKw / 2;
+  });
+  return { ...load, values };
+}
+
+export function trialOf(
+  parts: Pick<Trial, 'load'> & Partial<Omit<Trial, 'events'>>,
+  spans: readonly (Span & { terms?: EventTerms })[],
+): Trial {
+  const events = spans.map((span) => ({ terms: {}, ...span }));
+  return { feeder: 'test', zone: UTC, excluded: [], notes: [], ...parts, events };
+}
+
+/** A simulated fleet's power with its events and without them, over the whole of `weather`. */
+export async function simulatedFleet(
+  fleet: object,
+  weather: Series,
+  events: readonly (Span & { terms: EventTerms })[],
+  { policy, seed, stepS }: { policy: PolicyName; seed: number; stepS: number },
+): Promise<{ load: Load; undisturbed: Load }> {
+  const [startS, endS] = [weather.timesS[0]!, weather.timesS.at(-1)!];
+  const valuesC = range(startS, endS + 1800, 900).map((timeS) => valueAt(weather, timeS));
+  const run = async (name: PolicyName, spans: typeof events): Promise<Load> => {
+    const scenario = checkScenario({
+      seed,
+      fleet,
+      weather: { constantC: 0 },
+      durationMin: (endS - startS) / 60,
+      policies: [name],
+      events: spans.map((span) => ({
+        startMin: (span.startS - startS) / 60,
+        durationMin: (span.endS - span.startS) / 60,
+        ...span.terms,
+      })),
+    });
+    const { runs } = await simulate(
+      scenario,
+      { startS, outdoors: { stepS: 900, valuesC }, notes: [] },
+      { threads: 1 },
+    );
+    const timesS = Float64Array.from(range(startS, endS, stepS));
+    const rows = stepS / ROW_S;
+    return {
+      timesS,
+      values: timesS.map((_, i) => mean(runs[0]!.fleetKw.subarray(i * rows, (i + 1) * rows))!),
+      stepS,
+    };
+  };
+  return { load: await run(policy, events), undisturbed: await run('thermostat', []) };
+}
+
+/** The bias as a share of the mean truth, and how often the interval holds the truth. */
+export function score(cases: readonly { estimate: Shed; truthKw: number }[]): {
+  bias: number;
+  coverage: number;
+} {
+  return {
+    bias:
+      sum(cases, ({ estimate, truthKw }) => estimate.shedKw - truthKw) / sum(cases, ({ truthKw }) => truthKw),
+    coverage: mean(cases, ({ estimate, truthKw }) =>
+      Number(estimate.shedKwLow <= truthKw && truthKw <= estimate.shedKwHigh),
+    )!,
+  };
+}
