@@ -34,12 +34,7 @@ export async function startRig(settings: object = {}, mqtt?: DeviceOptions['mqtt
   const trueMs = () => START_MS + clock.monotonicMs();
   const spec = check(FleetSpec, { devices: DEVICES }, 'fleet');
   const fleet = new PlainFleet(drawHomes({ spec, seed: 1 }, OUTDOOR_C), 1);
-  async function startMeter(port?: number, powerKw = (): number => rig.meterKw()) {
-    const server = await startMeterServer({ port, powerKw });
-    onTestFinished(() => server.stop());
-    return server;
-  }
-  const meter = await startMeter();
+  const meter = await startMeter((): number => rig.meterKw());
   const logLines: string[] = [];
   const log = pino({ level: 'debug' }, { write: (line) => void logLines.push(line) });
   const base = {
@@ -63,7 +58,7 @@ export async function startRig(settings: object = {}, mqtt?: DeviceOptions['mqtt
   onTestFinished(device.close);
 
   const rig = {
-    ...{ folder, key, clock, trueMs, fleet, meter, device, logLines, start, startMeter },
+    ...{ folder, key, clock, trueMs, fleet, meter, device, logLines, start },
     recordFile: `${folder}/loadmix.sqlite`,
     meterKw: () => fleet.powerKw,
     get aggregator() {
@@ -113,6 +108,12 @@ export async function startRig(settings: object = {}, mqtt?: DeviceOptions['mqtt
     },
   };
   return rig;
+}
+
+export async function startMeter(powerKw: () => number, port?: number) {
+  const server = await startMeterServer({ powerKw, port });
+  onTestFinished(() => server.stop());
+  return server;
 }
 
 export function mean(values: readonly number[]): number {

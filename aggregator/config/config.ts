@@ -48,7 +48,8 @@ export const Config = Fields({
   version: Type.Optional(Type.Literal(1, { description: 'The version of this format.' })),
   feeder: Type.String({
     pattern: FEEDER_PATTERN,
-    description: 'The name that devices are provisioned with: up to 32 letters, digits and ._- marks.',
+    title: 'up to 32 letters, digits, dots, dashes or underscores',
+    description: 'The name that devices are provisioned with.',
   }),
   devices: Type.Integer({ minimum: 1, maximum: 10_000_000, description: 'How many devices listen.' }),
   ratedKw: Type.Number({

@@ -19,7 +19,13 @@ export const Secret = Fields(
       }),
     ),
   },
-  { minProperties: 1, maxProperties: 1, description: 'Either {file: PATH} or {env: NAME}.' },
+  {
+    minProperties: 1,
+    maxProperties: 1,
+    writeOnly: true,
+    title: '{file: PATH} or {env: NAME}',
+    description: 'Either {file: PATH} or {env: NAME}.',
+  },
 );
 export type Secret = Static<typeof Secret>;
 

@@ -1,4 +1,4 @@
-import { Aedes, type AedesOptions, type Client } from 'aedes';
+import { Aedes, type AedesOptions, type AuthenticateError, type Client } from 'aedes';
 import { createHash, randomBytes, randomUUID, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net';
@@ -12,10 +12,14 @@ import type { Broker } from './broker.js';
 const MAX_DEVICE_BYTES_PER_PING = 16_384;
 const MAX_DEVICE_SUBSCRIPTIONS = 16;
 const MAX_CONNECTIONS = 20_000;
+/** A client that keeps trying must not fill the log. */
+const WARNING_GAP_MS = 60_000;
 const LOOPBACK_FOR: Partial<Record<string, string>> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 /** Everybody who is neither is a device, and needs no password: broadcasts are signed, not secret. */
 type Role = 'aggregator' | 'meter';
+
+class Forbidden extends Error {}
 
 /**
  * A broker on which devices receive `ratesTopic` and can do nothing else. A meter's reading is steered on and is
@@ -44,7 +48,12 @@ export async function startEmbeddedBroker(
     const usage = sockets.get(conn as Socket);
     if (usage) usage.bytesAtPing = (conn as Socket).bytesRead;
   });
-  aedes.on('clientError', ({ id }, error) => log.debug({ client: id }, `dropped a client: ${error.message}`));
+  let warnedAtMs = -Infinity;
+  aedes.on('clientError', ({ id }, error) => {
+    const warns = error instanceof Forbidden && performance.now() - warnedAtMs > WARNING_GAP_MS;
+    if (warns) warnedAtMs = performance.now();
+    log[warns ? 'warn' : 'debug']({ client: id }, `the embedded broker dropped a client: ${error.message}`);
+  });
 
   const server = createServer({ noDelay: true }, (socket) => {
     const client = aedes.handle(socket);
@@ -106,13 +115,15 @@ function accessRules(
       done(null, true);
     },
     authenticate(client, username, _password, done) {
-      done(null, roles.has(client) || (username !== 'aggregator' && username !== 'meter'));
+      if (roles.has(client) || (username !== 'aggregator' && username !== 'meter')) return done(null, true);
+      const error = new Forbidden(`wrong password for "${username}"; see broker.meterPassword`);
+      done(error as AuthenticateError, false);
     },
     authorizePublish(client, packet, done) {
       const role = client && roles.get(client);
       packet.retain = false;
       const allowed = role === 'aggregator' || (role === 'meter' && !/^(loadmix\/|\$)/.test(packet.topic));
-      done(allowed ? null : new Error(`it may not publish to ${packet.topic}`));
+      done(allowed ? null : new Forbidden(`it may not publish to ${packet.topic}; see broker.meterPassword`));
     },
     authorizeSubscribe(client, subscription, done) {
       const { subscriptions } = client as Client & { subscriptions: object };

@@ -7,7 +7,7 @@ import {
   verify,
   type KeyObject,
 } from 'node:crypto';
-import { rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { keyIdOf } from '../../shared/broadcast.js';
 import type { ReceiverOptions } from '../../shared/receiver.js';
 import { readSecret, type Secret } from '../config/secret.js';
@@ -78,6 +78,9 @@ function pointOf(key: KeyObject): Uint8Array {
 
 function readKey(secret: Secret, half: string, parse: (pem: string) => KeyObject): KeyObject {
   const source = secret.file ?? `the environment variable ${secret.env ?? ''}`;
+  if (secret.file !== undefined && !existsSync(secret.file)) {
+    throw new InputError(`${source}: no such file; "loadmix keygen" makes a key pair`);
+  }
   const pem = readSecret(secret).replace(/^[ \t]+/gm, '');
   let key: KeyObject;
   try {

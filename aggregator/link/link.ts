@@ -4,7 +4,7 @@ import type { Broker } from './broker.js';
 
 /** A broadcast that has not come back within this time did not reach the devices either. */
 const ECHO_TIMEOUT_MS = 5000;
-const FLUSH_TIMEOUT_MS = 2000;
+const LAST_DELIVERY_MS = 2000;
 
 /** What hears one more topic over the same connection. */
 export interface Listener {
@@ -22,12 +22,12 @@ export class Link {
   #lastError = 'no answer yet';
   #lastSent: Uint8Array | undefined;
   #unansweredSinceMs: number | undefined;
-  #onLastEcho: (() => void) | undefined;
+  readonly #waiting = new Set<() => void>();
   /** Settles when the first attempt to connect has succeeded or failed. */
   readonly tried: Promise<void>;
 
   constructor(
-    readonly broker: Pick<Broker, 'url' | 'options'>,
+    private readonly broker: Pick<Broker, 'url' | 'options'>,
     ratesTopic: string,
     listener?: Listener,
   ) {
@@ -79,14 +79,22 @@ export class Link {
     return true;
   }
 
-  /** Gives the last broadcast a moment to pass through the broker, and disconnects. */
+  /** Waits until the last broadcast has passed through the broker, but no longer than `limitMs`. */
+  async delivery(limitMs: number): Promise<void> {
+    if (!this.connected || !this.#lastSent) return;
+    await new Promise<void>((resolve) => {
+      const done = () => {
+        clearTimeout(timer);
+        this.#waiting.delete(done);
+        resolve();
+      };
+      const timer = setTimeout(done, limitMs);
+      this.#waiting.add(done);
+    });
+  }
+
   async close(): Promise<void> {
-    if (this.connected && this.#lastSent) {
-      await new Promise<void>((resolve) => {
-        this.#onLastEcho = resolve;
-        setTimeout(resolve, FLUSH_TIMEOUT_MS).unref();
-      });
-    }
+    await this.delivery(LAST_DELIVERY_MS);
     await this.#client.endAsync(true);
   }
 
@@ -94,6 +102,6 @@ export class Link {
     this.#unansweredSinceMs = undefined;
     if (!this.#lastSent || !payload.equals(this.#lastSent)) return;
     this.#lastSent = undefined;
-    this.#onLastEcho?.();
+    for (const done of this.#waiting) done();
   }
 }

@@ -42,11 +42,12 @@ export class Publisher {
   publish(command: Command, lifetimeS: number, nowMs: number, otherTimeMs = nowMs): Published[] {
     const times = [...new Set([Math.max(nowMs, otherTimeMs), Math.min(nowMs, otherTimeMs)])];
     return times.map((issuedAtMs) => {
-      this.#sequence = Math.max(this.#sequence + 1, nowMs);
-      const fields = { ...command, sequence: this.#sequence, issuedAtMs, lifetimeS };
+      const sequence = Math.max(this.#sequence + 1, nowMs);
+      const fields = { ...command, sequence, issuedAtMs, lifetimeS };
       const sent = this.keys.map(({ keyId, sign }) =>
         this.link.send(encodeBroadcast({ ...fields, feeder: this.feeder, keyId }, sign)),
       );
+      this.#sequence = sequence;
       return { ...fields, sent: sent.every(Boolean) };
     });
   }

@@ -1,5 +1,5 @@
 import Database from 'better-sqlite3';
-import { closeSync, existsSync, openSync, realpathSync } from 'node:fs';
+import { closeSync, existsSync, openSync, realpathSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../input/input-error.js';
 import { fileError } from '../input/text-file.js';
 
@@ -13,6 +13,7 @@ export function lockRecord(path: string): () => void {
   try {
     // Closing any handle on a file drops this process's locks on it, so an existing one is left alone.
     if (!existsSync(path)) closeSync(openSync(path, 'a'));
+    if (statSync(path).isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
     lockPath = `${realpathSync(path)}.lock`;
   } catch (error) {
     throw fileError(path, error);

@@ -83,11 +83,10 @@ export function openDatabase(
 }
 
 function versionOf(db: Database.Database, access: 'read' | 'write', latest: number): number {
-  const isNew = access === 'write' && db.prepare('SELECT 1 FROM sqlite_schema').get() === undefined;
-  if (!isNew && db.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
-    throw new Error('this is not a loadmix record; it was left as it is');
-  }
-  const version = isNew ? 0 : Number(db.pragma('user_version', { simple: true }));
+  const owner = db.pragma('application_id', { simple: true });
+  if (access === 'write' && owner === 0 && !db.prepare('SELECT 1 FROM sqlite_schema').get()) return 0;
+  if (owner !== APPLICATION_ID) throw new Error('this is not a loadmix record; it was left as it is');
+  const version = Number(db.pragma('user_version', { simple: true }));
   if (version <= latest) return version;
   throw new Error(`a later loadmix wrote this record (version ${version}, not ${latest}); upgrade loadmix`);
 }

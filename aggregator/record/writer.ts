@@ -45,7 +45,6 @@ export interface Changes {
   actions?: readonly Action[];
   readings?: readonly Reading[];
   broadcasts?: readonly (Published & { timeMs: number })[];
-  pruneBeforeMs?: number;
 }
 
 type Write = [Statement, object];
@@ -77,7 +76,7 @@ export class RecordWriter extends RecordReader {
   readonly #prune: Statement[];
   readonly #transaction: Transaction<(writes: readonly Write[]) => void>;
   readonly #unlock: () => void;
-  /** What `append` could not write yet: rows in order, and the latest of each state and event. */
+  /** What is not written yet: rows in order, and the latest of each state and event. */
   #backlog = emptyBacklog();
   /** Why the last write failed, if it did. */
   fault: string | undefined;
@@ -100,19 +99,28 @@ export class RecordWriter extends RecordReader {
   /** Writes through to the disk, or throws and changes nothing. */
   commit(changes: Changes): void {
     this.db.exec('PRAGMA synchronous = FULL');
-    this.#flush([...this.#updates(changes.state, changes.events), ...this.#inserts(changes)]);
+    this.#write([...this.#updates(changes.state, changes.events), ...this.#inserts(changes)]);
     this.db.exec('PRAGMA synchronous = NORMAL');
     if (this.fault !== undefined) throw new Error(this.fault);
   }
 
   /** Never throws: what cannot be written now goes with the next write that succeeds. */
   append(changes: Changes): void {
+    this.stage(changes);
+    this.#write([]);
+  }
+
+  /** Holds changes for the next write. */
+  stage(changes: Changes): void {
     const { rows, state, events } = this.#backlog;
     Object.assign(state, changes.state);
     for (const event of changes.events ?? []) events.set(event.id, event);
     if (rows.push(...this.#inserts(changes)) > MAX_BACKLOG) rows.splice(0, MAX_BACKLOG / 10);
-    const { pruneBeforeMs: beforeMs } = changes;
-    this.#flush(beforeMs === undefined ? [] : this.#prune.map((statement) => [statement, { beforeMs }]));
+  }
+
+  /** Writes what is staged, and deletes a little of what is too old. Never throws. */
+  flush(pruneBeforeMs: number): void {
+    this.#write(this.#prune.map((statement) => [statement, { beforeMs: pruneBeforeMs }]));
   }
 
   lastSequence(): number {
@@ -136,7 +144,7 @@ export class RecordWriter extends RecordReader {
     return this.db.prepare<[], number | null>(`SELECT max(${column}) FROM ${table}`).pluck().get() ?? 0;
   }
 
-  #flush(more: readonly Write[]): void {
+  #write(more: readonly Write[]): void {
     const { rows, state, events } = this.#backlog;
     try {
       this.#transaction.immediate([...this.#updates(state, [...events.values()]), ...rows, ...more]);

@@ -5,7 +5,6 @@ import { startApi } from '../api/server.js';
 import { systemClock, type Clock } from '../clock.js';
 import type { Config } from '../config/config.js';
 import { scheduleOf } from '../config/events.js';
-import type { ControllerSnapshot } from '../control/controller.js';
 import { messageOf } from '../input/input-error.js';
 import { openBroker } from '../link/broker.js';
 import { keyName, readSigningKey, type SigningKey } from '../link/keys.js';
@@ -106,10 +105,18 @@ async function assemble(
   const meters = new FeederMeters(config, open(config.meter), otherLoad?.meter && open(otherLoad.meter));
   await link.tried;
 
-  const loop = new Loop(
-    { config, log, timeline, meters, thermometer, schedule, link, publisher, record, journal },
-    record.state('controller') as ControllerSnapshot | undefined,
-  );
+  const loop = new Loop({
+    config,
+    log,
+    timeline,
+    meters,
+    thermometer,
+    schedule,
+    link,
+    publisher,
+    record,
+    journal,
+  });
   const operations: Operations = {
     status: () => loop.status(),
     events: (fromMs) => schedule.list(fromMs),

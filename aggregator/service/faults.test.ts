@@ -3,12 +3,13 @@ import Database from 'better-sqlite3';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { decodeBroadcast } from '../../shared/broadcast.js';
 import { steers } from '../../shared/rates.js';
-import { HOUR_MS, MINUTE_MS, mean, startRig, type Rig } from '../../testing/aggregator-rig.js';
+import { HOUR_MS, MINUTE_MS, mean, startMeter, startRig, type Rig } from '../../testing/aggregator-rig.js';
 import { lacks, startMosquitto, until } from '../../testing/peers.js';
 
+import { Controller } from '../control/controller.js';
 import { openRecord } from '../record/reader.js';
 
 const statuses = (rig: Rig) => rig.aggregator.events().map(({ status }) => status);
@@ -54,7 +55,7 @@ describe('a meter that falls silent', () => {
     expect(steers(rig.device.accepted.at(-1)!)).toBe(false);
     expectGentleReturn(powersKw, baselineKw);
 
-    await rig.startMeter(rig.meter.port);
+    await startMeter(rig.meterKw, rig.meter.port);
     await expectShed(rig, baselineKw);
     expect(rig.alarms()).not.toContain('meter');
     expect(actionsOf(rig).filter((action) => /^alarm.*: meter/.test(action))).toHaveLength(2);
@@ -222,6 +223,20 @@ describe('a record that cannot be written', () => {
     other.exec('ROLLBACK');
     await rig.restart();
     expect(statuses(rig)).toEqual(['cancelled']);
+  });
+});
+
+describe('a controller that fails', () => {
+  it('has nothing broadcast, and goes on from its last good step', async () => {
+    const rig = await startRig();
+    const baselineKw = await rig.intoShed();
+    const before = rig.aggregator.status();
+    const command = { ...before.command, onRate: NaN };
+    vi.spyOn(Controller.prototype, 'step').mockReturnValueOnce({ command, lifetimeS: 60 } as never);
+    await rig.run(0.5);
+    expect([rig.device.heard, rig.alarms()]).toEqual([before.sequence, ['controller']]);
+    await expectShed(rig, baselineKw);
+    expect(rig.alarms()).not.toContain('controller');
   });
 });
 

@@ -11,20 +11,18 @@ import type { Status } from '../operations.js';
 import type { Reading } from '../record/rows.js';
 import type { RecordWriter } from '../record/writer.js';
 import type { FeederMeters, Power } from './feeder-meters.js';
+import { followClock } from './follow-clock.js';
 import { AGGREGATOR, type Journal } from './journal.js';
 import type { Schedule } from './schedule.js';
 import type { Thermometer } from './thermometer.js';
 import type { Timeline } from './timeline.js';
 
 const DAY_MS = 86_400_000;
-/** The two clocks are read one after the other, so they always differ a little. */
-const CLOCK_NOISE_MS = 250;
-/** A step up to this size is followed at once: it is far less than a broadcast's lifetime. */
-const CLOCK_STEP_MS = 5000;
-/** A larger jump is taken for a clock that was never set, and does not wait for the events that it skips. */
-const MAX_WAITING_JUMP_MS = 3 * 3_600_000;
+/** Writing the record blocks the process, so a broadcast gets this long to leave first. */
+const HEAD_START_MS = 100;
+const LIMIT_ALARM = 'the limit cannot be held: comfort limits, opt-outs or other load keep the feeder off it';
 
-export interface LoopParts {
+interface LoopParts {
   config: Config;
   log: Logger;
   timeline: Timeline;
@@ -56,48 +54,32 @@ const AT_REST: Decision = {
 /** Read, decide, publish, record. */
 export class Loop {
   readonly #parts: LoopParts;
-  readonly #controller: Controller;
+  #controller: Controller;
+  /** The controller after its last good step. */
+  #snapshot: ControllerSnapshot | undefined;
   #mode: Status['mode'];
   #decision = AT_REST;
   #power: Power = {};
   #lastReadingMs: number | null = null;
   #stopped = false;
 
-  constructor(parts: LoopParts, saved: ControllerSnapshot | undefined) {
+  constructor(parts: LoopParts) {
     const { config, record } = parts;
-    const { periodS, delayS, devices, ratedKw, pickup } = config;
     this.#parts = parts;
-    this.#controller = new Controller({ periodS, delayS, devices, ratedKw, pickup }, saved);
+    this.#snapshot = record.state('controller') as ControllerSnapshot | undefined;
+    this.#controller = new Controller(config, this.#snapshot);
     const chosen = record.state('mode') as SavedMode | undefined;
     this.#mode = chosen?.configured === config.mode ? chosen.mode : config.mode;
     record.append({ state: { mode: { mode: this.#mode, configured: config.mode } } });
   }
 
-  /** Never rejects. After a fault in here nothing is published, so devices fall back by themselves. */
+  /** Never rejects. */
   async tick(): Promise<void> {
-    const { config, meters, timeline, schedule, thermometer, link, record, journal } = this.#parts;
+    const { meters, timeline, link } = this.#parts;
     const power = await meters.read(timeline.nowMs());
-    if (this.#stopped) return;
-    try {
-      schedule.finish(timeline.nowMs());
-      this.#followClock();
-      const nowMs = timeline.nowMs();
-      this.#power = power;
-      if (power.feederKw !== undefined) this.#lastReadingMs = nowMs;
-      const changes = this.#act(power, nowMs);
-      const reading = this.#reading(nowMs);
-      const pruneBeforeMs = nowMs - config.record.retentionDays * DAY_MS;
-      record.append({ ...changes, readings: [reading], pruneBeforeMs });
-      this.#parts.log.debug({ reading, broadcasts: changes.broadcasts }, 'step');
-      journal.setAlarm('controller', undefined);
-    } catch (error) {
-      journal.setAlarm('controller', `a step failed, so devices will fall back: ${messageOf(error)}`);
-    }
-    journal.setAlarm('meter', power.fault);
-    journal.setAlarm('outdoor', thermometer?.read().fault);
-    journal.setAlarm('broker', link.fault);
-    journal.setAlarm('limit', this.#decision.limitUnreachable ? LIMIT_ALARM : undefined);
-    journal.setAlarm('record', record.fault);
+    const fault = this.#stopped ? undefined : this.#step(power);
+    await link.delivery(HEAD_START_MS);
+    if (!this.#stopped) this.#account(fault);
   }
 
   status(): Status {
@@ -138,8 +120,39 @@ export class Loop {
     this.#stopped = true;
     const { command, lifetimeS } = this.#decision;
     const plain = { ...PLAIN_RATES, returnWindowS: command.returnWindowS };
-    const broadcasts = steers(command) ? this.#publish(plain, lifetimeS, this.#parts.timeline.nowMs()) : [];
-    this.#parts.journal.note([{ actor: AGGREGATOR, action: 'stopped' }], { broadcasts });
+    if (steers(command)) this.#publish(plain, lifetimeS, this.#parts.timeline.nowMs());
+    this.#parts.journal.note([{ actor: AGGREGATOR, action: 'stopped' }]);
+  }
+
+  /** Returns why it failed, if it did. Nothing is published then, so devices fall back by themselves. */
+  #step(power: Power): string | undefined {
+    const { timeline, schedule, record, log } = this.#parts;
+    try {
+      schedule.finish(timeline.nowMs());
+      followClock(this.#parts, this.#decision.phase === 'idle');
+      const nowMs = timeline.nowMs();
+      this.#power = power;
+      if (power.feederKw !== undefined) this.#lastReadingMs = nowMs;
+      this.#act(power, nowMs);
+      const reading = this.#reading(nowMs);
+      record.stage({ readings: [reading] });
+      log.debug({ ...reading, command: this.#decision.command }, 'step');
+      return undefined;
+    } catch (error) {
+      this.#controller = new Controller(this.#parts.config, this.#snapshot);
+      return `a step failed, and nothing was broadcast: ${messageOf(error)}`;
+    }
+  }
+
+  #account(stepFault: string | undefined): void {
+    const { config, timeline, thermometer, link, record, journal } = this.#parts;
+    record.flush(timeline.nowMs() - config.record.retentionDays * DAY_MS);
+    journal.setAlarm('controller', stepFault);
+    journal.setAlarm('meter', this.#power.fault);
+    journal.setAlarm('outdoor', thermometer?.read().fault);
+    journal.setAlarm('broker', link.fault);
+    journal.setAlarm('limit', this.#decision.limitUnreachable ? LIMIT_ALARM : undefined);
+    journal.setAlarm('record', record.fault);
   }
 
   /** Letting go does not wait for the next reading. */
@@ -147,52 +160,33 @@ export class Loop {
     if (this.#stopped) return;
     const { meters, timeline, record } = this.#parts;
     const nowMs = timeline.nowMs();
-    record.append(this.#act({ otherKw: meters.otherKw(nowMs) }, nowMs));
+    this.#act({ otherKw: meters.otherKw(nowMs) }, nowMs);
+    record.append({});
   }
 
-  /** Decides and publishes, and returns what is to be recorded of that. */
-  #act({ feederKw, otherKw }: Power, nowMs: number) {
-    const { timeline, thermometer, schedule, log } = this.#parts;
+  #act({ feederKw, otherKw }: Power, nowMs: number): void {
+    const { timeline, thermometer, schedule, record, log } = this.#parts;
+    const controlS = timeline.controlS(nowMs);
     const decision = this.#controller.step({
-      timeS: timeline.controlS(nowMs),
+      timeS: controlS,
       feederKw,
       otherKw,
       outdoorC: thermometer?.read().outdoorC,
       events: schedule.forController(),
       steer: this.#mode === 'steer',
     });
-    const broadcasts = this.#publish(decision.command, decision.lifetimeS, nowMs);
+    this.#publish(decision.command, decision.lifetimeS, nowMs);
     const { phase, eventId } = decision;
     if (phase !== this.#decision.phase) log.info({ phase, eventId }, 'phase');
     this.#decision = decision;
-    const state = { controller: this.#controller.snapshot(), controlS: timeline.controlS(nowMs) };
-    return { broadcasts, state };
+    this.#snapshot = this.#controller.snapshot();
+    record.stage({ state: { controller: this.#snapshot, controlS } });
   }
 
-  #publish(command: Command, lifetimeS: number, nowMs: number) {
-    const { timeline, publisher } = this.#parts;
-    const driftMs = timeline.driftMs();
-    const systemMs = Math.abs(driftMs) > CLOCK_STEP_MS ? Math.max(nowMs + driftMs, 0) : nowMs;
-    return publisher.publish(command, lifetimeS, nowMs, systemMs).map((sent) => ({ ...sent, timeMs: nowMs }));
-  }
-
-  /** Nothing tells whether a jump broke the clock or mended it, so it is followed when no event can suffer. */
-  #followClock(): void {
-    const { timeline, schedule, journal } = this.#parts;
-    const driftMs = timeline.driftMs();
-    const jumped = Math.abs(driftMs) > CLOCK_STEP_MS;
-    const skipsToMs = driftMs <= MAX_WAITING_JUMP_MS ? timeline.nowMs() + driftMs : undefined;
-    const waits = jumped && (this.#decision.phase !== 'idle' || schedule.hasBusiness(skipsToMs));
-    const jump = `the system clock jumped ${driftMs > 0 ? 'forward' : 'back'} by ${Math.round(Math.abs(driftMs) / 1000)} s`;
-    journal.setAlarm(
-      'clock',
-      waits ? `${jump}; events keep to the earlier time until they are over` : undefined,
-    );
-    if (waits || Math.abs(driftMs) <= CLOCK_NOISE_MS) return;
-    timeline.step(driftMs);
-    if (!jumped) return;
-    schedule.reload();
-    journal.note([{ actor: AGGREGATOR, action: 'clock', detail: jump }]);
+  #publish(command: Command, lifetimeS: number, nowMs: number): void {
+    const { timeline, publisher, record } = this.#parts;
+    const published = publisher.publish(command, lifetimeS, nowMs, Math.max(nowMs + timeline.jumpMs(), 0));
+    record.stage({ broadcasts: published.map((broadcast) => ({ ...broadcast, timeMs: nowMs })) });
   }
 
   #reading(timeMs: number): Reading {
@@ -202,5 +196,3 @@ export class Loop {
     return { timeMs, feederKw, otherKw, outdoorC, baselineKw, limitKw, phase, eventId };
   }
 }
-
-const LIMIT_ALARM = 'the limit cannot be held: comfort limits, opt-outs or other load keep the feeder off it';

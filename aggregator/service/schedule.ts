@@ -14,6 +14,10 @@ const MAX_OPEN_EVENTS = 5000;
 /** The end of the year 9999, which stands for "for ever". */
 const LAST_MS = 253_402_300_799_000;
 
+const OPEN = { outcome: null, outcomeMs: null, note: null };
+
+type Offer = Omit<EventRow, 'id'> & { key: string };
+
 const Request = Fields({
   ...Type.Omit(ConfigEvent, ['start']).properties,
   startMs: Type.Optional(Type.Number({ minimum: 0, maximum: LAST_MS })),
@@ -101,30 +105,35 @@ export class Schedule {
   }
 
   synchronise(source: string, offered: readonly OutsideEvent[]): void {
+    this.#checkRoom(offered.length);
     const nowMs = this.timeline.nowMs();
-    const wanted = new Map(offered.map((event) => [event.key, event]));
-    this.#checkRoom(wanted.size);
+    const unfinished = this.record.selectEvents('WHERE source = ? AND end_ms > ?', source, nowMs);
+    const gone = new Map(unfinished.map((event) => [event.id, event]));
     const changes: [EventRow, string][] = [];
     let lastId = this.record.lastEventId();
-    for (const { key, name, startMs, endMs, priority, unsupported, ...terms } of wanted.values()) {
-      const [known] = this.record.selectEvents('WHERE source = ? AND key = ?', source, key);
-      const span = { startMs: storable(startMs), endMs: storable(endMs) };
-      const isOver = span.endMs <= nowMs && !(known && known.endMs > nowMs);
-      const hasRun = known?.outcome === 'finished' && span.endMs <= known.endMs;
-      if (isOver || hasRun || known?.outcome === 'cancelled') continue;
-      const event: EventRow = {
-        ...{ id: known?.id ?? ++lastId, source, key, name, ...span, priority },
-        // As the record will give them back: without fields that are undefined.
-        terms: JSON.parse(JSON.stringify(terms)) as EventRow['terms'],
-        ...(unsupported === undefined ? OPEN : { ...OPEN, outcome: 'unsupported', note: unsupported }),
-      };
+    for (const offer of new Map(offered.map((event) => [event.key, rowOf(source, event)])).values()) {
+      const known = this.#known(offer);
+      const wasUnfinished = known !== undefined && gone.delete(known.id);
+      const hasRun = known?.outcome === 'finished' && offer.endMs <= known.endMs;
+      if (hasRun || known?.outcome === 'cancelled' || (offer.endMs <= nowMs && !wasUnfinished)) continue;
+      const event = { ...offer, id: known?.id ?? ++lastId };
       if (!isDeepStrictEqual(event, known)) changes.push([event, known ? 'changed' : 'scheduled']);
     }
-    for (const event of this.record.selectEvents('WHERE source = ? AND end_ms > ?', source, nowMs)) {
-      if (wanted.has(event.key!) || (event.outcome !== null && event.outcome !== 'unsupported')) continue;
+    for (const event of gone.values()) {
+      if (event.outcome !== null && event.outcome !== 'unsupported') continue;
       changes.push([this.#ended(event, 'withdrawn', `withdrawn by ${source}`), 'withdrawn']);
     }
     if (changes.length > 0) this.#commit(changes, source);
+  }
+
+  /** Utilities reuse an event by moving it to another day. That is a new event, and the old one stays on record. */
+  #known({ source, key, startMs }: Offer): EventRow | undefined {
+    const [last] = this.record.selectEvents(
+      'WHERE source = ? AND key = ? ORDER BY id DESC LIMIT 1',
+      source,
+      key,
+    );
+    return last && last.startMs < this.timeline.nowMs() && last.endMs <= startMs ? undefined : last;
   }
 
   #commit(changes: readonly [EventRow, string][], actor: string): void {
@@ -155,28 +164,30 @@ export class Schedule {
     return { ...event, outcome, outcomeMs: this.timeline.nowMs(), note };
   }
 
-  #stored({ id, name, startMs, endMs, priority, source, terms, outcome, note }: EventRow): StoredEvent {
+  #stored(event: EventRow): StoredEvent {
+    const { id, name, startMs, endMs, priority, source, terms, outcome, outcomeMs, note } = event;
     const nowMs = this.timeline.nowMs();
     const byTime = nowMs < startMs ? 'scheduled' : nowMs < endMs ? 'running' : 'finished';
     const status = outcome === 'withdrawn' ? 'cancelled' : (outcome ?? byTime);
-    return {
-      ...terms,
-      id: String(id),
-      name,
-      startMs,
-      endMs,
-      priority,
-      source,
-      status,
-      ...(note && { note }),
-    };
+    const remarks = { ...(note && { note }), ...(status === 'cancelled' && { cancelledMs: outcomeMs! }) };
+    return { id: String(id), name, status, startMs, endMs, priority, source, ...terms, ...remarks };
   }
 }
 
-const OPEN = { outcome: null, outcomeMs: null, note: null };
-
-function storable(timeMs: number): number {
-  return Math.min(Math.max(Math.round(timeMs), 0), LAST_MS);
+/** In the form that the record gives back, so that the two can be compared. */
+function rowOf(source: string, event: OutsideEvent): Offer {
+  const { key, name, startMs, endMs, priority, unsupported, ...terms } = event;
+  const storable = (timeMs: number) => Math.min(Math.max(Math.round(timeMs), 0), LAST_MS);
+  return {
+    source,
+    key,
+    name,
+    startMs: storable(startMs),
+    endMs: storable(endMs),
+    priority,
+    terms: JSON.parse(JSON.stringify(terms)) as EventRow['terms'],
+    ...(unsupported === undefined ? OPEN : { ...OPEN, outcome: 'unsupported', note: unsupported }),
+  };
 }
 
 function describe({ id, name, startMs, endMs, terms }: EventRow): string {

@@ -1,5 +1,8 @@
 import type { Clock } from '../clock.js';
 
+/** A smaller step is far less than a broadcast's lifetime, and harms nothing. */
+const LEAST_JUMP_MS = 5000;
+
 /**
  * The aggregator's own time. It runs on the monotonic clock, and follows the system's time of day only when told
  * to, so that a jump cannot cut an event short or run it twice.
@@ -27,6 +30,12 @@ export class Timeline implements Clock {
   /** How far the system's time of day is ahead of this one. */
   driftMs(): number {
     return Math.round(this.#clock.nowMs()) - this.nowMs();
+  }
+
+  /** The drift if it is large enough to matter, or else 0. */
+  jumpMs(): number {
+    const driftMs = this.driftMs();
+    return Math.abs(driftMs) < LEAST_JUMP_MS ? 0 : driftMs;
   }
 
   step(ms: number): void {

@@ -1,0 +1,184 @@
+import Database from 'better-sqlite3';
+import { parse } from 'csv-parse/sync';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { PLAIN_RATES } from '../../shared/rates.js';
+import { scratchFolder } from '../../testing/peers.js';
+import { exportRecord } from './export.js';
+import { isRecord, openRecord } from './reader.js';
+import { openDatabase } from './schema.js';
+import { openRecordWriter } from './writer.js';
+
+const ABOUT = { feeder: 'elm', timeZone: 'Europe/Rome', devices: 10, ratedKw: 3, periodS: 10 };
+const T0 = Date.UTC(2031, 9, 26);
+const DAY_MS = 86_400_000;
+
+const newPath = (name = 'record.sqlite') => join(scratchFolder(), name);
+const reading = (timeMs: number, feederKw: number | null, more = {}) => ({
+  ...{ timeMs, feederKw, otherKw: null, outdoorC: null, baselineKw: 5, limitKw: null },
+  ...{ phase: 'idle' as const, eventId: null, ...more },
+});
+const event = (id: number, more = {}) => ({
+  ...{ id, source: 'operator', key: null, name: '', startMs: T0, endMs: T0 + 60_000, priority: 0 },
+  ...{ terms: { shed: 1 }, outcome: null, outcomeMs: null, note: null, ...more },
+});
+
+function writer(path = newPath()) {
+  const record = openRecordWriter(path, ABOUT);
+  onTestFinished(() => record.close());
+  return Object.assign(record, { path });
+}
+
+describe('opening a record', () => {
+  it('is refused to a second writer, under any name, and open to a reader', () => {
+    const record = writer();
+    const link = newPath();
+    symlinkSync(record.path, link);
+    for (const path of [record.path, link]) expect(() => writer(path)).toThrow(/another aggregator/);
+    record.append({ readings: [reading(T0, 1)] });
+    const reader = openRecord(link);
+    expect([reader.about(), ...reader.readings()]).toEqual([ABOUT, reading(T0, 1)]);
+    reader.close();
+  });
+
+  it.each([
+    ['text', (path) => writeFileSync(path, 'time,power_kw\n'.repeat(100)), /not a database/],
+    [
+      'another database',
+      (path) => new Database(path).exec('CREATE TABLE t (x)').close(),
+      /not a loadmix record/,
+    ],
+    ['a later record', (path) => openDatabase(path, 'write', Array(99).fill('')).close(), /upgrade loadmix/],
+  ])('leaves %s as it is', (_, make, message) => {
+    const path = newPath();
+    make(path);
+    const bytes = readFileSync(path);
+    expect(() => writer(path)).toThrow(message);
+    expect(() => openRecord(path)).toThrow(message);
+    expect(readFileSync(path)).toEqual(bytes);
+  });
+
+  it("refuses another feeder's record, and a path that cannot be one", () => {
+    const path = newPath();
+    openRecordWriter(path, { ...ABOUT, feeder: 'oak' }).close();
+    expect(() => writer(path)).toThrow(/record of feeder "oak", not "elm"/);
+    expect(() => writer(newPath('missing/record.sqlite'))).toThrow(/no such file or folder/);
+    expect(() => writer(scratchFolder())).toThrow(/this is a folder/);
+    expect(() => openRecord(newPath())).toThrow(/no such file/);
+  });
+
+  it('migrates it, all or nothing', () => {
+    const path = newPath();
+    const first = 'CREATE TABLE t (x); INSERT INTO t VALUES (1)';
+    const second = 'ALTER TABLE t ADD y DEFAULT 2';
+    openDatabase(path, 'write', [first]).close();
+    expect(() => openDatabase(path, 'write', [first, second, 'nonsense'])).toThrow(/syntax/);
+    const db = openDatabase(path, 'write', [first, second]);
+    expect([db.prepare('SELECT * FROM t').all(), db.pragma('user_version', { simple: true })]).toEqual([
+      [{ x: 1, y: 2 }],
+      2,
+    ]);
+    db.close();
+  });
+
+  it('tells it from a table of text', () => {
+    const csv = newPath('load.csv');
+    writeFileSync(csv, 'time');
+    expect([isRecord(writer().path), isRecord(csv)]).toEqual([true, false]);
+  });
+});
+
+describe('history', () => {
+  it.each([5000, 500, 20])('averages a day into %i points, leaving out what was not read', (maxPoints) => {
+    const record = writer(':memory:');
+    const powerKw = (i: number) => (i % 3 === 0 ? null : i);
+    record.append({ readings: Array.from({ length: 8640 }, (_, i) => reading(T0 + 10_000 * i, powerKw(i))) });
+    const samples = record.history(T0, T0 + DAY_MS, maxPoints);
+    expect(samples.length).toBeGreaterThan(maxPoints / 2);
+    expect(samples.length).toBeLessThanOrEqual(maxPoints + 1);
+    for (const { timeMs, feederKw, baselineKw, limitKw } of samples) {
+      if (feederKw !== null) expect(Math.abs(feederKw - (timeMs - T0) / 10_000)).toBeLessThan(1);
+      expect([baselineKw, limitKw]).toEqual([5, null]);
+    }
+  });
+
+  it('reads none of the readings for a month', () => {
+    const record = writer();
+    record.append({ readings: [reading(T0, 2), reading(T0 + 10_000, 4)] });
+    new Database(record.path).exec('DELETE FROM readings').close();
+    expect(record.history(T0 - 30 * DAY_MS, T0 + DAY_MS, 1000)).toMatchObject([{ feederKw: 3 }]);
+  });
+});
+
+describe('retention', () => {
+  it('deletes what is too old from every table, and never gives an event id twice', () => {
+    const record = writer();
+    for (let day = 0; day < 10; day++) {
+      const timeMs = T0 + day * DAY_MS;
+      const broadcast = { ...PLAIN_RATES, returnWindowS: 0, lifetimeS: 60, sent: true, issuedAtMs: timeMs };
+      record.append({
+        readings: [reading(timeMs, 1)],
+        broadcasts: [{ ...broadcast, sequence: day, timeMs }],
+        actions: [{ timeMs, actor: 'me', action: 'x', detail: '' }],
+        events: day < 3 ? [event(day + 1)] : [],
+      });
+      record.flush(timeMs - 2 * DAY_MS);
+    }
+    const count = (table: string) => [...record.table(`SELECT 1 FROM ${table}`).rows].length;
+    expect(['readings', 'broadcasts', 'actions', 'summaries', 'events'].map(count)).toEqual([3, 3, 3, 6, 1]);
+    expect(record.lastEventId()).toBe(3);
+  });
+});
+
+describe('the events that ran', () => {
+  it('are those that steered, with the end that they really had', () => {
+    const record = writer();
+    record.append({
+      events: [event(1, { outcome: 'cancelled', outcomeMs: T0 + 20_000 }), event(2, { outcome: 'finished' })],
+      readings: [reading(T0 + 10_000, 1, { phase: 'shed', eventId: '1' })],
+    });
+    expect(record.eventsRun()).toMatchObject([{ id: 1, startMs: T0, endMs: T0 + 20_000 }]);
+  });
+});
+
+describe('export', () => {
+  async function exported(path: string, options = {}) {
+    const csv = newPath('out.csv');
+    await exportRecord(path, { table: 'readings', csv, ...options });
+    return parse(readFileSync(csv), { columns: true }) as Record<string, string>[];
+  }
+
+  it("gives every row of a span in the feeder's time, across the hour that comes twice", async () => {
+    const record = writer();
+    record.append({
+      readings: Array.from({ length: 3000 }, (_, i) => reading(T0 + 10_000 * i, i ? i : null)),
+    });
+    const rows = await exported(record.path);
+    expect(rows.map(({ time }) => Date.parse(time))).toEqual(
+      [...record.readings()].map(({ timeMs }) => timeMs),
+    );
+    expect([rows[0], rows[360]]).toMatchObject([
+      { time: '2031-10-26T02:00:00.000+02:00', power_kw: '' },
+      { time: '2031-10-26T02:00:00.000+01:00', power_kw: '360' },
+    ]);
+    const span = { from: '2031-10-26 04:00', to: '2031-10-26T05:00', timeZone: 'UTC' };
+    expect((await exported(record.path, span)).map((row) => row.power_kw).slice(-1)).toEqual(['1799']);
+  });
+
+  it("keeps an event's name as text", async () => {
+    const record = writer();
+    const names = ['=1+1', '<img src=x onerror=alert(1)>', 'a,"b"\nc'];
+    record.commit({ events: names.map((name, i) => event(i + 1, { name })) });
+    const rows = await exported(record.path, { table: 'events' });
+    expect(rows.map(({ name }) => name)).toEqual(["'=1+1", ...names.slice(1)]);
+  });
+
+  it('names a bad option, and will not write over the record', async () => {
+    const { path } = writer();
+    await expect(exported(path, { table: 'event' })).rejects.toThrow(/did you mean "events"/);
+    await expect(exported(path, { from: '17/07/2031' })).rejects.toThrow(/--from .* is not a time/);
+    await expect(exported(path, { timeZone: 'Mars' })).rejects.toThrow(/time zone "Mars"/);
+    await expect(exported(path, { csv: path })).rejects.toThrow(/the record itself/);
+  });
+});
