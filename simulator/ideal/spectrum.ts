@@ -1,0 +1,92 @@
+import { greatest, range } from 'd3-array';
+import { MAX_S, checkModel, checkWhole, ratePerCycle, type Model } from './model.js';
+import { slowestRoots, type Complex, type Loop } from './roots.js';
+import { meanCycle, outsideAtRest } from './steady-state.js';
+
+export const REGIMES = {
+  'constant-rates': 'constant rates, with no feedback',
+  slower: 'slower than constant rates',
+  faster: 'faster than constant rates',
+  'super-relaxation': 'super-relaxation, in which consumption settles faster than the distribution',
+} as const;
+type Regime = keyof typeof REGIMES;
+
+const MAX_ROOTS = 1000;
+
+/** A root λ is a mode that decays as exp(-λt), with t in the unit of tau and 1/r. */
+export interface Spectrum {
+  /** The slowest root of the paper's "-" branch, which the on-fraction follows. */
+  readonly consumption: Complex;
+  /** The slowest root of the "+" branch, which moves devices about and leaves the on-fraction alone. */
+  readonly distribution: Complex;
+  /** What `consumption` would be with s = 0. */
+  readonly constantRates: Complex;
+  /** How many times as fast consumption relaxes as with constant rates. */
+  readonly gain: number;
+  readonly regime: Regime;
+  /** The share of devices outside the band at rest. */
+  readonly outsideBand: number;
+}
+
+export function spectrum(model: Model): Spectrum {
+  const consumption = consumptionRoots(model, 1)[0]!;
+  const distribution = distributionRoots(model, 1)[0]!;
+  const constantRates = consumptionRoots({ ...model, s: 0 }, 1)[0]!;
+  const gain = consumption.re / constantRates.re;
+  let regime: Regime = consumption.re > distribution.re ? 'super-relaxation' : 'faster';
+  if (gain < 1) regime = 'slower';
+  if (model.s === 0) regime = 'constant-rates';
+  return { consumption, distribution, constantRates, gain, regime, outsideBand: outsideAtRest(model) };
+}
+
+export function consumptionRoots(model: Model, count: number): Complex[] {
+  return rootsOf(consumptionLoop, model, count);
+}
+
+/** Without λ = 0, which is the steady state itself. */
+export function distributionRoots(model: Model, count: number): Complex[] {
+  return rootsOf(distributionLoop, model, count);
+}
+
+function rootsOf(loopOf: (model: Model) => Loop, model: Model, count: number): Complex[] {
+  checkModel(model);
+  checkWhole('the number of roots', count, 1, MAX_ROOTS);
+  return slowestRoots(loopOf(model), count).map(({ re, im }) => ({ re: re / model.tau, im: im / model.tau }));
+}
+
+/** With z = λ tau and R = r tau: L = e^(z/2) R / (R - 2z). */
+function distributionLoop(model: Model): Loop {
+  return { sign: 1, logGain: 0, zeros: [], poles: [ratePerCycle(model) / 2] };
+}
+
+/** With c = 2s R / (R + 4) and u = R - z: L = e^(z/2) R / (R - 2z) × (2cR / (u (u + c)) - 1). */
+function consumptionLoop(model: Model): Loop {
+  // The bracket is then -1. Left as a ratio, it would add a false root at z = R.
+  if (model.s === 0) return { ...distributionLoop(model), sign: -1 };
+  const rate = ratePerCycle(model);
+  // Two nudges too small to move a root keep the zeros off the poles, and off z = 0.
+  let c = Math.max((2 * model.s) / meanCycle(model), 1e-24 * rate);
+  if (c === rate) c *= 1 + Number.EPSILON;
+  const farZero = rate + c / 2 + Math.sqrt((c * c) / 4 + 2 * c * rate);
+  // |L(0)| = |c - R| / (c + R), which needs log1p near 1 and must do without it near 0.
+  const gain = Math.abs(c - rate) / (c + rate);
+  return {
+    sign: Math.sign(c - rate),
+    logGain: gain < 0.5 ? Math.log(gain) : Math.log1p((-2 * Math.min(c, rate)) / (c + rate)),
+    zeros: [(rate * (rate - c)) / farZero, farZero],
+    poles: [rate / 2, rate, rate + c],
+  };
+}
+
+/**
+ * The s at which consumption relaxes fastest. The rate has kinks where the slowest root changes, so this
+ * scans and then zooms, with no use of slopes. s = (r tau + 4) / 2, where L(0) = 0, sets the scale.
+ */
+export function fastestS(model: Pick<Model, 'r' | 'tau'>): number {
+  const decay = (s: number) => consumptionRoots({ ...model, s }, 1)[0]!.re;
+  const scan = (centre: number, decades: number, points: number) =>
+    range(-points, points + 1).map((i) => Math.min(centre * 10 ** ((decades * i) / points), MAX_S));
+  let best = greatest(scan(ratePerCycle(model) / 2 + 2, 5, 100), decay)!;
+  for (let decades = 0.1; decades > 1e-8; decades /= 8) best = greatest(scan(best, decades, 16), decay)!;
+  return decay(best) > decay(0) ? best : 0;
+}
