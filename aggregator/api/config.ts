@@ -17,10 +17,12 @@ export const ApiConfig = Fields(
       default: DEFAULT_PORT,
       description: 'The port to listen on; 0 takes any free one.',
     }),
-    token: Type.Optional({
-      ...Secret,
-      description: 'What clients must send as "Authorization: Bearer TOKEN": 16 to 512 characters.',
-    }),
+    token: Type.Optional(
+      Type.Unsafe<Secret>({
+        ...Secret,
+        description: 'What clients must send as "Authorization: Bearer TOKEN": 16 to 512 characters.',
+      }),
+    ),
   },
   { default: {}, description: 'The HTTP API and the dashboard.' },
 );

@@ -1,5 +1,6 @@
 // What goes over the wire. These schemas check requests, shape answers, and make the OpenAPI document.
 import { Type, type Static, type TSchema } from '@sinclair/typebox';
+import { ConfigEvent } from '../config/events.js';
 import { PHASES } from '../control/contract.js';
 import { EventTerms } from '../control/event.js';
 import { Choice, Fields } from '../input/schema.js';
@@ -79,18 +80,14 @@ export type FeederEvent = Static<typeof FeederEvent>;
 
 export const NewEvent = Fields(
   {
-    name: Type.Optional(
-      Type.String({ maxLength: 200, description: 'Shown in lists and kept in the record.' }),
-    ),
+    ...ConfigEvent.properties,
     start: Type.Optional(
       Type.String({
-        maxLength: 40,
+        maxLength: 64,
         description:
           '"now" (the default), an ISO 8601 time, or "15:00" for today. With no offset it is in the feeder\'s zone.',
       }),
     ),
-    durationMin: Type.Number({ exclusiveMinimum: 0, description: 'Its length, without the recovery.' }),
-    ...EventTerms.properties,
   },
   { description: 'Give exactly one of shed, capKw, targetKw and target.' },
 );

@@ -61,6 +61,8 @@ export async function startApi(
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     connectionTimeout: REQUEST_TIMEOUT_MS,
+    // Node's defaults for these would let a trickling request last three times as long.
+    http: { headersTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: 2000 },
     forceCloseConnections: true,
     frameworkErrors: (_error, _request, reply: FastifyReply) =>
       void reply.code(400).headers(PROTECTIVE_HEADERS).send({ error: 'the path is not valid' }),

@@ -14,6 +14,7 @@ export interface Scene {
 
 const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
 const LONG_NAME = /^(.{24}).{2,}/su;
+const CHARACTER_PX = 7;
 const DAY_MS = 86_400_000;
 /** Room above the highest line for the events' names. */
 const HEADROOM = 1.15;
@@ -53,11 +54,16 @@ export class Chart {
         y: { range: (_, low, high) => [Math.min(0, HEADROOM * low), HEADROOM * Math.max(high, 1)] },
       },
       axes: [
-        { ...axis, size: 26, space: 72, values: (_, ticks) => ticks.map((tick) => this.#tickLabel(tick)) },
+        {
+          ...axis,
+          size: 26,
+          space: 76,
+          values: (plot, ticks) => ticks.map((tick) => this.#tickLabel(plot, tick)),
+        },
         {
           ...axis,
           space: 44,
-          size: (_, labels: string[] | null) => 12 + 7 * (labels?.at(-1)?.length ?? 3),
+          size: (_, labels: string[] | null) => 12 + CHARACTER_PX * (labels?.at(-1)?.length ?? 3),
           values: (_, ticks) => ticks.map(figure),
         },
       ],
@@ -99,10 +105,12 @@ export class Chart {
     this.#box.ariaLabel = `Feeder power, ${spanOf(scene)}: ${summary}`;
   }
 
-  #tickLabel(timeMs: number): string {
+  #tickLabel(plot: uPlot, timeMs: number): string {
     const { fromMs, toMs, timeZone } = this.#scene;
     const time = timeOfDay(timeMs, timeZone);
-    return time === '00:00' || toMs - fromMs > 14 * DAY_MS ? dayOf(timeMs, timeZone) : time;
+    const label = time === '00:00' || toMs - fromMs > 14 * DAY_MS ? dayOf(timeMs, timeZone) : time;
+    const roomPx = (plot.width * (toMs - timeMs)) / (toMs - fromMs);
+    return roomPx < (CHARACTER_PX * label.length) / 2 ? '' : label;
   }
 
   #shadeEvents(plot: uPlot): void {
@@ -120,13 +128,15 @@ export class Chart {
       const [left, right] = [x(event.startMs), x(actedUntilMs(event))];
       if (right <= left) continue;
       ctx.fillStyle = colour('event', '20')();
-      ctx.fillRect(left, bbox.top, Math.max(right - left, px), bbox.height);
+      ctx.fillRect(left, bbox.top, right - left, bbox.height);
+      // In a month an event is a pixel wide, and only this bar shows it.
+      ctx.fillStyle = colour('event')();
+      ctx.fillRect(left, bbox.top, Math.max(right - left, 3 * px), 3 * px);
       const label = eventName(event).replace(LONG_NAME, '$1…');
       const width = ctx.measureText(label).width + 12 * px;
       const labelAt = Math.min(left, bbox.left + bbox.width - width);
       if (labelAt < labelledTo || right - left < width / 4) continue;
-      ctx.fillStyle = colour('event')();
-      ctx.fillText(label, labelAt + 6 * px, bbox.top + 6 * px);
+      ctx.fillText(label, labelAt + 6 * px, bbox.top + 8 * px);
       labelledTo = labelAt + width;
     }
     ctx.fillStyle = colour('edge')();

@@ -1,7 +1,7 @@
 // The parts of the page that show the feeder at this moment.
 import { byId, element, setText, showList } from './dom.js';
 import { FOR_EVER_MS, dayAndTime, dayOf, timeOfDay, timestamp } from './feeder-time.js';
-import type { Command, FeederEvent, Status } from './wire.js';
+import type { FeederEvent, Status } from './wire.js';
 import {
   RATES,
   brokerWords,
@@ -48,7 +48,7 @@ export function showOverview(status: Status, events: readonly FeederEvent[]): vo
   showPhase(status, events);
   showFigures(status);
   showHealth(status);
-  showRates(status.command);
+  showRates(status);
 }
 
 function showPhase(status: Status, events: readonly FeederEvent[]): void {
@@ -116,7 +116,7 @@ function showHealth(status: Status): void {
   byId('broadcast').dataset.ok = String(sending);
 }
 
-function showRates(command: Command): void {
+function showRates({ command, phase }: Status): void {
   for (const { field, row, words, bar, share } of rateRows) {
     const rate = Number(command[field]);
     const chance = -Math.expm1(-60 * rate);
@@ -128,6 +128,9 @@ function showRates(command: Command): void {
   }
   setText(
     'rate-notes',
-    [...commandNotes(command), 'Comfort limits and compressor protection always come first.'].join(' '),
+    [
+      ...(phase === 'idle' ? [] : commandNotes(command)),
+      'Comfort limits and compressor protection always come first.',
+    ].join(' '),
   );
 }

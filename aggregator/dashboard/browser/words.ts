@@ -48,8 +48,7 @@ export function commandNotes({ onRate, hottestFirstPerK, returnWindowS }: Comman
     notes.push(
       `Warmest first: each ${(Math.LN2 / hottestFirstPerK).toPrecision(2)} °C halves the wait to start.`,
     );
-  if (returnWindowS > 0)
-    notes.push(`When steering ends, homes return at random over ${duration(returnWindowS)}.`);
+  if (returnWindowS > 0) notes.push(`Once let go, homes return at random over ${duration(returnWindowS)}.`);
   return notes;
 }
 
