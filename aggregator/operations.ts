@@ -75,7 +75,10 @@ export interface Operations {
   schedule(request: EventRequest, actor: string): StoredEvent;
   /** A running event is followed by its capped recovery. Undefined when there is no such event. */
   cancel(id: string, actor: string): StoredEvent | undefined;
-  /** Cancels what is running and stops steering; homes return at random over a window. */
+  /**
+   * Cancels what is running and stops steering; homes return at random over a window.
+   * Alone of the changes, it works while the record cannot be written, and is recorded later.
+   */
   release(actor: string): void;
   setMode(mode: Status['mode'], actor: string): void;
   /**

@@ -84,14 +84,14 @@ export class Controller {
 
     if (task) this.#follow(task, timeS, baseline);
     if (feederKw !== undefined) this.#noteReading(timeS, feederKw, split(), steer);
-    if (state.episode)
+    if (state.episode) {
       accrueDebt(state.episode, timeS, stepS, feederKw === undefined ? undefined : state.reading?.fleetShare);
-    if (state.episode && !task && hasSettled(state.episode, timeS)) state.episode = null;
+      if (!task && hasSettled(state.episode, timeS)) state.episode = null;
+    }
 
     const feeder = split();
     const { episode } = state;
-    if (episode)
-      this.#decideRelease(episode, timeS, feeder, letGo || timeS - episode.ruledS > MAX_RECOVERY_S);
+    if (episode) this.#decideRelease(episode, timeS, feeder, letGo);
     const decision = this.#act(seen, task, feeder);
 
     learnNoise(state.noise, steers(decision.command) ? undefined : feederKw);
@@ -123,7 +123,8 @@ export class Controller {
     if (state.episode) watchPower(state.episode, before, now, feeder, this.#settings);
   }
 
-  #decideRelease(episode: Episode, timeS: number, feeder: Feeder, final: boolean): void {
+  #decideRelease(episode: Episode, timeS: number, feeder: Feeder, letGo: boolean): void {
+    const final = letGo || timeS - episode.ruledS > MAX_RECOVERY_S;
     // A reading or two may go missing; the observer bridges those.
     const blind =
       timeS - (this.#state.reading?.timeS ?? -Infinity) > Math.max(2.5 * this.#settings.periodS, 30);
@@ -143,7 +144,6 @@ export class Controller {
       return this.#leaveAlone(timeS < release.untilS ? 'release' : 'idle', feeder, release.windowS);
 
     this.#regulator?.observe(timeS, feederKw, feeder, variances(noise));
-
     const regulator = (this.#regulator ??= new Regulator(this.#settings, timeS, reading!.feederKw, feeder));
     const limitAt = (atS: number) =>
       task ? taskLimitKw(task, atS, feeder) : reboundLimitKw(episode, feeder);
@@ -153,12 +153,8 @@ export class Controller {
     const shed = task?.phase === 'shed' ? task.event.shed : undefined;
     const rates =
       shed === 1 ? regulator.stopAll(feeder) : regulator.steer(aim, limitAt, feeder, variances(noise));
-    learnFloor(
-      episode,
-      timeS,
-      shed !== undefined && rates.onRate === 0 ? regulator.feederKw : undefined,
-      feeder,
-    );
+    const stopped = shed !== undefined && rates.onRate === 0;
+    learnFloor(episode, timeS, stopped ? regulator.feederKw : undefined, feeder);
     if (regulator.pressing) episode.pressedS = timeS;
     else if (!task) episode.repaidS ??= timeS;
 

@@ -43,7 +43,7 @@ export function accrueDebt(
   const free = !episode.release && timeS - episode.pressedS > stepS + 600;
   // Homes that nobody holds back owe nothing, and unseen ones are taken to be repaying.
   const lifeS = free ? 600 : fleetShare === undefined ? HOUR_S : DEBT_LIFE_S;
-  const shortfall = 1 - Math.max(fleetShare ?? 1, 0);
+  const shortfall = 1 - clamp(fleetShare ?? 1, 0, 10);
   episode.debtS = episode.debtS * Math.exp(-stepS / lifeS) + shortfall * Math.min(stepS, 600);
 }
 

@@ -17,10 +17,7 @@ function dot(a: readonly number[], b: readonly number[]): number {
 
 /** The covariance's time update: P ← F P Fᵀ + diag(noise). The caller moves the mean, which may be nonlinear. */
 export function propagate(belief: Belief, jacobian: readonly number[][], noise: readonly number[]): void {
-  const half = jacobian.map((row) => belief.covariance.map((column) => dot(row, column)));
-  belief.covariance = half.map((row, i) =>
-    jacobian.map((other, j) => dot(row, other) + (i === j ? noise[i]! : 0)),
-  );
+  belief.covariance = transform(belief.covariance, jacobian, (i, j) => (i === j ? noise[i]! : 0));
 }
 
 /** The measurement update, for one measurement of weights · state. */
@@ -34,7 +31,18 @@ export function correct(
   const total = dot(spread, weights) + variance;
   const surprise = measured - dot(weights, belief.mean);
   belief.mean = belief.mean.map((value, i) => value + (spread[i]! / total) * surprise);
-  belief.covariance = belief.covariance.map((row, i) =>
-    row.map((c, j) => c - (spread[i]! * spread[j]!) / total),
-  );
+  // Joseph's form, (I - KH) P (I - KH)ᵀ + K R Kᵀ, in which rounding cannot make a variance negative.
+  const gain = spread.map((value) => value / total);
+  const kept = gain.map((k, i) => weights.map((weight, j) => Number(i === j) - k * weight));
+  belief.covariance = transform(belief.covariance, kept, (i, j) => gain[i]! * gain[j]! * variance);
+}
+
+/** F P Fᵀ + extra, kept exactly symmetric. */
+function transform(
+  p: readonly number[][],
+  f: readonly number[][],
+  extra: (i: number, j: number) => number,
+): number[][] {
+  const half = f.map((row) => p.map((column) => dot(row, column)));
+  return f.map((_, i) => f.map((_, j) => dot(half[Math.min(i, j)]!, f[Math.max(i, j)]!) + extra(i, j)));
 }

@@ -92,7 +92,11 @@ export class Observer {
         this.#covariance[2]![2]! < 1 ? QUEUE_WANDER_PER_S * stepS + (0.3 * turnover) ** 2 : 0,
       ],
     );
-    if (feederKw !== undefined) correct(belief, [1, 0, 0], feederKw, noise.jitter + (0.1 * ratedKw) ** 2);
+    if (feederKw !== undefined) {
+      // What the whole fleet could not have done is a step in other load, and says nothing of drift or queue.
+      belief.mean[0] = clamp(flow.feederKw, feederKw - feeder.fullKw, feederKw + feeder.fullKw);
+      correct(belief, [1, 0, 0], feederKw, noise.jitter + (0.1 * ratedKw) ** 2);
+    }
 
     const [power, drift, queue] = belief.mean as [number, number, number];
     // The linearisation holds for about one e-fold. A queue believed too light is the error that causes a peak.

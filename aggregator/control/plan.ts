@@ -5,6 +5,8 @@ import type { Feeder } from './flow.js';
 
 export type ReboundTerms = Pick<EventTerms, 'reboundCap' | 'reboundCapKw'>;
 
+export type Split = Pick<Feeder, 'fleetKw' | 'otherKw'>;
+
 export interface Task {
   event: ControlEvent;
   phase: 'precool' | 'shed' | 'cap' | 'target';
@@ -28,9 +30,9 @@ function winner(events: ControlEvent[]): ControlEvent | undefined {
 }
 
 /** The whole feeder's cap or target under a task. */
-export function taskLimitKw({ event, phase }: Task, timeS: number, feeder: Feeder): number {
-  const { fleetKw, otherKw } = feeder;
-  if (phase === 'precool') return reboundLimitKw(event, feeder);
+export function taskLimitKw({ event, phase }: Task, timeS: number, split: Split): number {
+  const { fleetKw, otherKw } = split;
+  if (phase === 'precool') return reboundLimitKw(event, split);
   if (event.shed !== undefined) return otherKw + (1 - event.shed) * fleetKw;
   const progress = (timeS - event.startS) / (event.endS - event.startS);
   if (event.target !== undefined) return otherKw + along(event.target, progress) * fleetKw;
@@ -39,7 +41,7 @@ export function taskLimitKw({ event, phase }: Task, timeS: number, feeder: Feede
 
 export function reboundLimitKw(
   { reboundCap, reboundCapKw }: ReboundTerms,
-  { fleetKw, otherKw }: Feeder,
+  { fleetKw, otherKw }: Split,
 ): number {
   if (reboundCap === undefined && reboundCapKw !== undefined) return reboundCapKw;
   return Math.min(otherKw + (reboundCap ?? DEFAULT_REBOUND_CAP) * fleetKw, reboundCapKw ?? Infinity);

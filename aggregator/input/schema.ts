@@ -62,8 +62,11 @@ function describe(error: ErrorObject): string {
     case 'const':
       return `${path} must be ${show(error.schema)}, not ${show(error.data)}`;
     default: {
-      const secret = /password|secret|token/i.test(path);
-      return `${path || 'the top level'} ${error.message ?? 'is not valid'}${secret ? '' : `, but is ${show(error.data)}`}`;
+      // A schema's `title` says in words what it takes, and `writeOnly` marks one whose value may be a secret.
+      const { title, writeOnly } = (error.parentSchema ?? {}) as SchemaOptions;
+      const demand = path && title ? `must be ${title}` : (error.message ?? 'is not valid');
+      const secret = writeOnly === true || /password|secret|token/i.test(path);
+      return `${path || 'the top level'} ${demand}${secret ? '' : `, but is ${show(error.data)}`}`;
     }
   }
 }
