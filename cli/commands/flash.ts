@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import type { FlashOptions } from '../../aggregator/provisioning/flash.js';
+import { examples } from '../options.js';
+import { print } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('flash')
+    .description('build the firmware with your Moddable SDK and write it to a board')
+    .requiredOption('--board <name>', "esp32, esp32c3, or linux for the SDK's simulator")
+    .option('--port <port>', "the board's serial port (default: the first board found)")
+    .option('--out <folder>', 'where to build; a second build there is quick', 'loadmix-firmware')
+    .option('--build-only', 'make the image, and write it to no board')
+    .option('--test', 'the test build, whose sensor and clock belong to the rig; never for a home')
+    .addHelpText(
+      'after',
+      examples(
+        'loadmix flash --board esp32 --port /dev/ttyUSB0',
+        'loadmix flash --board esp32c3 --build-only',
+      ),
+    )
+    .action(async (options: FlashOptions) => {
+      const { flash } = await import('../../aggregator/provisioning/flash.js');
+      const image = await flash(options);
+      if (options.buildOnly || options.board === 'linux') return print(`Built ${image}`);
+      print(`Flashed ${image}\nNext: loadmix provision --port ${options.port ?? 'PORT'} device.yaml`);
+    });
+}

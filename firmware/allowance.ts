@@ -1,0 +1,60 @@
+import type { Random } from '../shared/thermostat.js';
+import type { Memory } from './memory.js';
+import type { Settings } from './settings.js';
+
+const HOUR_S = 3600;
+/** Any 24 hours lie within this many whole ones. */
+const HOURS_KEPT = 25;
+/** A power cut forgets at most this much. */
+const SAVE_WITHIN_S = 600;
+
+/**
+ * How long broadcasts may keep a room out of its band in any 24 hours. Time without power does not count as
+ * time passed, which errs on the occupant's side.
+ *
+ * An endless shed would use up every home's allowance at the same moment, and renew it at the same moment too.
+ * Each home therefore stops short of the limit by a random time, and starts its hours at a random minute.
+ */
+export class Allowance {
+  readonly #memory: Memory;
+  readonly #allowedS: number;
+  #hourEndsS: number;
+  #usedS = 0;
+
+  constructor({ maxCurtailedH, minOffS, minOnS }: Settings['thermostat'], memory: Memory, random: Random) {
+    // A minimum time that has just begun still has to run out.
+    const limitS = maxCurtailedH * HOUR_S - Math.max(minOffS, minOnS);
+    this.#allowedS = limitS - random() * Math.min(HOUR_S, limitS / 2);
+    this.#memory = memory;
+    // A whole hour first: restarts must not make old hours pass faster.
+    this.#hourEndsS = (1 + random()) * HOUR_S;
+    this.#sum();
+  }
+
+  get usedS(): number {
+    return this.#usedS;
+  }
+
+  get spent(): boolean {
+    return this.#usedS >= this.#allowedS;
+  }
+
+  step(nowS: number, stepS: number, curtailed: boolean): void {
+    const hours = this.#memory.value.curtailedS;
+    for (; nowS >= this.#hourEndsS; this.#hourEndsS += HOUR_S) {
+      if (this.#usedS === 0) continue;
+      hours.unshift(0);
+      hours.length = Math.min(hours.length, HOURS_KEPT);
+      this.#sum();
+      this.#memory.saveBy(nowS + SAVE_WITHIN_S);
+    }
+    if (!curtailed) return;
+    hours[0] = (hours[0] ?? 0) + stepS;
+    this.#usedS += stepS;
+    this.#memory.saveBy(nowS + SAVE_WITHIN_S);
+  }
+
+  #sum(): void {
+    this.#usedS = this.#memory.value.curtailedS.reduce((sum, seconds) => sum + seconds, 0);
+  }
+}

@@ -1,0 +1,91 @@
+// The lowest I/O. Everything above this interface is portable, and runs the same on a device and in the rig.
+
+export type Level = 0 | 1;
+
+export interface OneWireBus {
+  /** Whether a device answered the reset pulse. */
+  reset(): boolean;
+  write(byte: number): void;
+  read(count: number): Uint8Array;
+}
+
+/** Both methods throw when nothing acknowledges. */
+export interface I2cBus {
+  write(bytes: Uint8Array): void;
+  read(count: number): Uint8Array;
+}
+
+export interface Pins {
+  /** The pin is at `level` from the moment it becomes an output. */
+  output(pin: number, level: Level): { write(level: Level): void };
+  /** With a pull-up. */
+  input(pin: number): { read(): Level };
+  oneWire(pin: number): OneWireBus;
+  i2c(dataPin: number, clockPin: number, address: number): I2cBus;
+}
+
+/** A power cut may leave anything under the key being written, but spares the others. */
+export interface Flash {
+  read(key: string): string | undefined;
+  write(key: string, text: string): void;
+}
+
+export interface Endpoint {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface BrokerRequest extends Endpoint {
+  readonly clientId: string;
+  readonly username: string | undefined;
+  readonly password: string | undefined;
+  /** The authority's certificate, as base64 DER. It turns TLS on. */
+  readonly ca: string | undefined;
+  readonly topic: string;
+}
+
+/** One attempt to stay subscribed. It never reconnects, and none of its methods throws. */
+export interface Connection {
+  readonly state: 'connecting' | 'subscribed' | 'closed';
+  /** At most once: dropped when there is no room. */
+  publish(topic: string, text: string): void;
+  close(): void;
+}
+
+export interface Network {
+  /** Whether the device has an address. */
+  joined(): boolean;
+  /** Starts one attempt, and abandons the last. */
+  join(ssid: string, password: string | undefined): void;
+  connect(request: BrokerRequest, onMessage: (payload: Uint8Array) => void): Connection;
+  /** Sends one UDP datagram, and stops listening for replies to the last. */
+  ask(server: Endpoint, datagram: Uint8Array, onReply: (reply: Uint8Array) => void): void;
+  /** Sets the clock that TLS checks certificates against. */
+  setClock(unixMs: number): void;
+}
+
+/** A plain object, so that a test build can replace parts of it. */
+export interface Board {
+  readonly name: string;
+  readonly pins: Pins;
+  readonly flash: Flash;
+  readonly network: Network;
+  /** Milliseconds. Only differences modulo 2^32 mean anything. */
+  ticksMs(): number;
+  /** 32 random bits from hardware. */
+  entropy(): number;
+  /** ECDSA P-256 over the SHA-256 of `body`. It blocks. */
+  verify(publicKey: Uint8Array, body: Uint8Array, signature: Uint8Array): boolean;
+  /** Sends ASCII over the serial port. */
+  send(text: string): void;
+  /** Returns at once, and restarts as soon as what was sent has left. */
+  restart(): void;
+}
+
+/** What a board runs. */
+export interface Program {
+  /** Called many times a second. It also works, more coarsely, when called seldom. */
+  tick(): void;
+  /** Takes what arrived on the serial port, one character a byte. */
+  receive(text: string): void;
+}

@@ -1,0 +1,117 @@
+// The shared receiver's checks, with what a device adds: a budget for verifying, and a memory across restarts.
+import { decodeBroadcast, keyIdOf, type Broadcast } from '../shared/broadcast.js';
+import { steers } from '../shared/rates.js';
+import { Receiver, type Reception, type Refusal } from '../shared/receiver.js';
+import type { Board } from './board.js';
+import { hex } from './frame.js';
+import type { Floor, Memory } from './memory.js';
+import type { Settings } from './settings.js';
+import type { WallClock } from './wall-clock.js';
+
+type DeviceRefusal = Refusal | 'no-time' | 'busy' | 'flash-failed';
+
+/** Verifying may take this share of the time, in bursts no longer than this plus one signature. */
+const VERIFY_SHARE = 0.25;
+const VERIFY_BURST_S = 0.5;
+/** What a check costs even when the ticks are too coarse to show it. */
+const MIN_VERIFY_S = 0.002;
+/** One write covers the steering broadcasts issued within this time after the one that it names. */
+const FLOOR_COVERS_MS = 300_000;
+/** Plain broadcasts raise the floor this often, which shuts out the events that the device missed. */
+const FLOOR_RENEWED_MS = 3600_000;
+
+export class Inbox {
+  readonly keyId: string;
+  accepted = 0;
+  readonly refused: Partial<Record<DeviceRefusal, number>> = {};
+  /** How long the last signature took. */
+  verifyMs = 0;
+
+  readonly #memory: Memory;
+  readonly #clock: WallClock;
+  readonly #uptimeS: () => number;
+  readonly #source: string;
+  readonly #floorAtBoot: Floor | undefined;
+  readonly #receiver: Receiver;
+  /** When the time spent verifying will have been earned. */
+  #paidUpS = 0;
+
+  constructor(board: Board, settings: Settings, memory: Memory, clock: WallClock, uptimeS: () => number) {
+    const { feeder } = settings;
+    const publicKey = new Uint8Array(65).map((_, i) =>
+      parseInt(settings.publicKey.slice(2 * i, 2 * i + 2), 16),
+    );
+    this.keyId = hex(keyIdOf(publicKey), 8);
+    this.#memory = memory;
+    this.#clock = clock;
+    this.#uptimeS = uptimeS;
+    this.#source = `${feeder}/${this.keyId}`;
+    if (memory.value.floor?.source !== this.#source) memory.value.floor = undefined;
+    this.#floorAtBoot = memory.value.floor;
+    this.#receiver = new Receiver({
+      feeder,
+      publicKey,
+      lastSequence: this.#floorAtBoot?.sequence ?? -1,
+      verify: (body, signature) => this.#timed(() => board.verify(publicKey, body, signature)),
+    });
+  }
+
+  get sequence(): number {
+    return this.#receiver.lastSequence;
+  }
+
+  /** Gives a broadcast that may be obeyed; any other is counted by its cause. */
+  receive(bytes: Uint8Array): Extract<Reception, { accepted: true }> | undefined {
+    const outcome = this.#judge(bytes);
+    if (typeof outcome !== 'string') {
+      this.accepted++;
+      return outcome;
+    }
+    this.refused[outcome] = (this.refused[outcome] ?? 0) + 1;
+    return undefined;
+  }
+
+  #judge(bytes: Uint8Array): Extract<Reception, { accepted: true }> | DeviceRefusal {
+    if (this.#clock.waiting) return 'no-time';
+    if (this.#paidUpS - this.#uptimeS() > VERIFY_BURST_S / VERIFY_SHARE) return 'busy';
+    const claim = decodeBroadcast(bytes);
+    // The last run may have obeyed it without a write of its own.
+    if (claim && steers(claim) && covers(this.#floorAtBoot, claim, FLOOR_COVERS_MS)) return 'replayed';
+    const reception = this.#receiver.receive(bytes, this.#clock.nowMs(claim?.issuedAtMs ?? 0));
+    if (!reception.accepted) return reception.refusal;
+    this.#clock.witness(reception.broadcast.issuedAtMs);
+    return this.#raiseFloor(reception.broadcast) || !steers(reception.broadcast) ? reception : 'flash-failed';
+  }
+
+  /** Returns whether the flash now rules out a replay of this broadcast after a restart. */
+  #raiseFloor(broadcast: Broadcast): boolean {
+    const remembered = this.#memory.value;
+    const { floor } = remembered;
+    if (covers(floor, broadcast, steers(broadcast) ? FLOOR_COVERS_MS : FLOOR_RENEWED_MS)) return true;
+    remembered.floor = {
+      source: this.#source,
+      sequence: broadcast.sequence,
+      issuedAtMs: broadcast.issuedAtMs,
+    };
+    if (this.#memory.save()) return true;
+    remembered.floor = floor;
+    return false;
+  }
+
+  #timed(verify: () => boolean): boolean {
+    const startS = this.#uptimeS();
+    try {
+      return verify();
+    } catch {
+      return false;
+    } finally {
+      const tookS = this.#uptimeS() - startS;
+      this.verifyMs = Math.round(1000 * tookS);
+      this.#paidUpS = Math.max(this.#paidUpS, startS) + Math.max(tookS, MIN_VERIFY_S) / VERIFY_SHARE;
+    }
+  }
+}
+
+function covers(floor: Floor | undefined, { issuedAtMs }: Broadcast, spanMs: number): boolean {
+  return floor !== undefined && issuedAtMs >= floor.issuedAtMs && issuedAtMs < floor.issuedAtMs + spanMs;
+}

@@ -1,0 +1,118 @@
+import { broadcastTopic } from '../shared/broadcast.js';
+import type { Random } from '../shared/thermostat.js';
+import { Backoff } from './backoff.js';
+import type { Connection, Network } from './board.js';
+import type { Memory } from './memory.js';
+import { brokerOf, type Settings } from './settings.js';
+import type { WallClock } from './wall-clock.js';
+
+export type LinkState = 'no-wifi' | 'no-time' | 'no-broker' | 'resting' | 'online';
+
+const JOIN_TIMEOUT_S = 20;
+const CONNECT_TIMEOUT_S = 45;
+/** A connection that lasts this long resets the back-off; a broker that accepts and drops does not. */
+const STEADY_S = 60;
+/**
+ * A broker can crash the SDK's client, for instance with a topic larger than the heap, and each restart keeps
+ * the compressor off for minutes. After a few short runs in a row the device cools without it for a while.
+ */
+const SHORT_RUN_S = 1800;
+const MAX_SHORT_RUNS = 3;
+const REST_S = 3600;
+
+/** Keeps Wi-Fi, the time and the subscription up. It never waits: each step looks, and at most starts something. */
+export class Link {
+  readonly #network: Network;
+  readonly #settings: Settings;
+  readonly #memory: Memory;
+  readonly #clock: WallClock;
+  readonly #onMessage: (payload: Uint8Array) => void;
+  readonly #wifiBackoff: Backoff;
+  readonly #brokerBackoff: Backoff;
+  #connection: Connection | undefined;
+  #joinS = 0;
+  /** When the present connection was dialled, or the next will be. Undefined while there is no Wi-Fi. */
+  #dialS: number | undefined;
+  #firstDialS: number | undefined;
+
+  constructor(
+    network: Network,
+    settings: Settings,
+    memory: Memory,
+    clock: WallClock,
+    random: Random,
+    onMessage: (payload: Uint8Array) => void,
+  ) {
+    this.#network = network;
+    this.#settings = settings;
+    this.#memory = memory;
+    this.#clock = clock;
+    this.#onMessage = onMessage;
+    this.#wifiBackoff = new Backoff(random);
+    this.#brokerBackoff = new Backoff(random);
+  }
+
+  state(nowS: number): LinkState {
+    if (!this.#network.joined()) return 'no-wifi';
+    if (this.#clock.waiting) return 'no-time';
+    if (this.#connection?.state === 'subscribed') return 'online';
+    return this.#resting(nowS) ? 'resting' : 'no-broker';
+  }
+
+  publish(topic: string, text: string): void {
+    if (this.#connection?.state === 'subscribed') this.#connection.publish(topic, text);
+  }
+
+  /** For when someone is at the serial port, where restarts are their doing. */
+  forgiveRestarts(): void {
+    this.#countShortRuns(0);
+  }
+
+  step(nowS: number): void {
+    if (nowS > (this.#firstDialS ?? Infinity) + SHORT_RUN_S) this.forgiveRestarts();
+    if (!this.#network.joined()) return this.#join(nowS);
+    this.#wifiBackoff.reset();
+    this.#clock.step(nowS);
+    this.#dialS ??= nowS + this.#brokerBackoff.nextS();
+    const sinceS = nowS - this.#dialS;
+    const state = this.#connection?.state;
+    if (state === undefined) {
+      if (sinceS >= 0 && !this.#clock.waiting && !this.#resting(nowS)) this.#dial(nowS);
+    } else if (state === 'subscribed') {
+      if (sinceS > STEADY_S) this.#brokerBackoff.reset();
+    } else if (state === 'closed' || sinceS > CONNECT_TIMEOUT_S) this.#hangUp();
+  }
+
+  #join(nowS: number): void {
+    this.#hangUp();
+    if (nowS < this.#joinS) return;
+    this.#joinS = nowS + JOIN_TIMEOUT_S + this.#wifiBackoff.nextS();
+    this.#network.join(this.#settings.wifi.ssid, this.#settings.wifi.password);
+  }
+
+  #dial(nowS: number): void {
+    if (this.#firstDialS === undefined) this.#countShortRuns(this.#memory.value.shortRuns + 1);
+    this.#firstDialS ??= nowS;
+    this.#dialS = nowS;
+    const { url, username, password, ca } = this.#settings.broker;
+    const clientId = `loadmix${this.#memory.value.id}`;
+    const topic = broadcastTopic(this.#settings.feeder);
+    const request = { ...brokerOf(url)!, clientId, username, password, ca, topic };
+    this.#connection = this.#network.connect(request, this.#onMessage);
+  }
+
+  #hangUp(): void {
+    this.#connection?.close();
+    this.#connection = this.#dialS = undefined;
+  }
+
+  #resting(nowS: number): boolean {
+    return this.#firstDialS === undefined && this.#memory.value.shortRuns >= MAX_SHORT_RUNS && nowS < REST_S;
+  }
+
+  #countShortRuns(count: number): void {
+    if (this.#memory.value.shortRuns === count) return;
+    this.#memory.value.shortRuns = count;
+    this.#memory.save();
+  }
+}

@@ -1,0 +1,46 @@
+import Serial from 'embedded:io/serial';
+import { BAUD, MAX_FRAME_CHARS } from '../frame.js';
+
+/** The port as both boards use it. Its published typings have no Linux form. */
+interface Port {
+  read(): ArrayBuffer | undefined;
+  write(bytes: ArrayBuffer): void;
+}
+
+/** Text over a port that takes only what fits its FIFO, which is 128 bytes on an ESP32. */
+export class SerialText {
+  readonly #port: Port;
+  #waiting = '';
+  #room = 0;
+
+  constructor(where: object, onText: (text: string) => void) {
+    this.#port = new (Serial as unknown as new (options: object) => Port)({
+      ...where,
+      baud: BAUD,
+      format: 'buffer',
+      onReadable: () => {
+        const bytes = new Uint8Array(this.#port.read() ?? new ArrayBuffer(0));
+        // Frames are ASCII, and other bytes would not be valid UTF-8.
+        onText(String.fromArrayBuffer(bytes.map((byte) => (byte > 0 && byte < 0x80 ? byte : 0x7f)).buffer));
+      },
+      onWritable: (room: number) => {
+        this.#room = room;
+        this.#flush();
+      },
+    });
+  }
+
+  send(text: string): void {
+    if (this.#waiting.length < MAX_FRAME_CHARS) this.#waiting += text;
+    this.#flush();
+  }
+
+  /** One write, and then none until the port reports room again. */
+  #flush(): void {
+    const piece = this.#waiting.slice(0, this.#room);
+    if (piece === '') return;
+    this.#waiting = this.#waiting.slice(piece.length);
+    this.#room = 0;
+    this.#port.write(ArrayBuffer.fromString(piece));
+  }
+}

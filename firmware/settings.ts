@@ -1,0 +1,180 @@
+// The one check of a device's settings, run by `loadmix provision` and again by the firmware.
+// docs/firmware-reference.md describes each field.
+import { FEEDER_PATTERN } from '../shared/broadcast.js';
+import type { Endpoint } from './board.js';
+import { Section, SettingsError } from './section.js';
+
+export type Settings = ReturnType<typeof readSettings>;
+
+const VERSION = 1;
+/** With the longest of every other field, this still fits a frame. */
+const MAX_CA_BYTES = 1500;
+
+/** Gives the settings with their defaults filled in, or throws a `SettingsError`. */
+export function checkSettings(value: unknown): Settings {
+  const settings = Section.read(value, '', readSettings);
+  const { broker, sensor } = settings;
+  if (broker.url.startsWith('mqtts:') !== (broker.ca !== undefined))
+    throw new SettingsError('broker.ca and an mqtts:// broker.url go together; give both or neither');
+  if (broker.ca !== undefined && settings.timeServer === undefined)
+    throw new SettingsError("timeServer is missing; TLS needs it to check a certificate's dates");
+  if (broker.password !== undefined && broker.username === undefined)
+    throw new SettingsError('broker.username is missing; MQTT sends no password without one');
+  if ((sensor.type === 'sht3x') !== (sensor.clockPin !== undefined))
+    throw new SettingsError('sensor.clockPin is needed by an sht3x, and by no other type');
+  checkPinsDiffer(settings);
+  return settings;
+}
+
+function readSettings(top: Section) {
+  const version = top.number('version', 1, 1e6, VERSION);
+  if (version !== VERSION)
+    top.refuse('version', `${version} is from a later release; this one reads ${VERSION}`);
+  const board = top.choice('board', ['esp32', 'esp32c3'], 'esp32');
+  const pins = usablePins(board);
+  const pin = (section: Section, name: string) =>
+    section.choice(name, pins.all, undefined, ` on an ${board}`);
+  const optionalPin = (section: Section, name: string) =>
+    section.has(name) ? pin(section, name) : undefined;
+  const relay = (section: Section) => ({
+    pin: section.choice('pin', pins.quiet, undefined, ` (the pins that stay still while an ${board} boots)`),
+    // No default: a wrong guess would run the compressor whenever it should rest.
+    activeLow: section.flag('activeLow'),
+  });
+  return {
+    version,
+    board,
+    feeder: top.text('feeder', "1 to 32 letters, digits, '.', '_' or '-'", (text) =>
+      new RegExp(FEEDER_PATTERN).test(text),
+    ),
+    publicKey: top.text('publicKey', '{file: NAME.pub.pem}, or that P-256 point in hex', isPublicKey),
+    wifi: top.section('wifi', (wifi) => ({
+      ssid: wifi.text('ssid', '1 to 32 bytes long', (text) => fits(text, 1, 32)),
+      password: wifi.optionalText('password', '8 to 63 bytes long, or 64 hex digits', (text) =>
+        text.length === 64 ? isHex(text) : fits(text, 8, 63),
+      ),
+    })),
+    broker: top.section('broker', (broker) => ({
+      url: broker.text('url', 'mqtt://HOST[:PORT] or mqtts://HOST[:PORT]', (text) => !!brokerOf(text)),
+      username: broker.optionalText('username', '1 to 64 bytes long', (text) => fits(text, 1, 64)),
+      password: broker.optionalText('password', '1 to 128 bytes long', (text) => fits(text, 1, 128)),
+      ca: broker.optionalText(
+        'ca',
+        `{file: NAME.pem}, of at most ${MAX_CA_BYTES} bytes as DER`,
+        isCertificate,
+      ),
+    })),
+    timeServer: top.optionalText('timeServer', 'HOST[:PORT]', (text) => !!timeServerOf(text)),
+    thermostat: top.section('thermostat', readThermostat, {}),
+    relay: top.section('relay', relay),
+    fan: top.optional('fan', (fan) => ({ ...relay(fan), runOnS: fan.number('runOnS', 0, 600, 45) })),
+    sensor: top.section('sensor', (sensor) => ({
+      type: sensor.choice('type', ['ds18b20', 'sht3x']),
+      pin: pin(sensor, 'pin'),
+      clockPin: optionalPin(sensor, 'clockPin'),
+      address: sensor.choice('address', [0x44, 0x45], 0x44),
+      offsetK: sensor.number('offsetK', -5, 5, 0),
+      timeoutS: sensor.number('timeoutS', 30, 900, 120),
+      safeMode: sensor.choice('safeMode', ['off', 'cycle'], 'off'),
+    })),
+    buttons: top.optional('buttons', (buttons) => ({
+      warmerPin: optionalPin(buttons, 'warmerPin'),
+      coolerPin: optionalPin(buttons, 'coolerPin'),
+      optOutPin: optionalPin(buttons, 'optOutPin'),
+    })),
+    led: top.optional('led', (led) => ({ pin: pin(led, 'pin'), activeLow: led.flag('activeLow', false) })),
+    audit: top.optional('audit', (audit) => ({ periodS: audit.number('periodS', 10, 3600) })),
+  };
+}
+
+export const MIN_SETPOINT_C = 16;
+export const MAX_SETPOINT_C = 32;
+
+function readThermostat(thermostat: Section) {
+  return {
+    setpointC: thermostat.number('setpointC', MIN_SETPOINT_C, MAX_SETPOINT_C, 24),
+    bandK: thermostat.number('bandK', 0.25, 4, 1),
+    comfortMarginK: thermostat.number('comfortMarginK', 0, 6, 3),
+    coldMarginK: thermostat.number('coldMarginK', 0, 4, 1),
+    minOnS: thermostat.number('minOnS', 60, 900, 120),
+    minOffS: thermostat.number('minOffS', 120, 900, 180),
+    startWindowS: thermostat.number('startWindowS', 0, 7200, 1800),
+    maxCurtailedH: thermostat.number('maxCurtailedH', 1, 16, 8),
+  };
+}
+
+/**
+ * Left out are the pins of the flash, the serial port and USB, those with no pull-up or no output, and those
+ * that stop the chip from booting or being flashed when pulled. `quiet` pins are neither driven nor pulled up at boot.
+ */
+function usablePins(board: 'esp32' | 'esp32c3') {
+  const [quiet, others] =
+    board === 'esp32'
+      ? [
+          [4, 13, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33],
+          [0, 2, 5, 14, 15],
+        ]
+      : [
+          [0, 1, 3, 4, 5, 7, 10],
+          [2, 6, 8, 9],
+        ];
+  return { quiet, all: [...quiet, ...others].sort((a, b) => a - b) };
+}
+
+function checkPinsDiffer(settings: Settings): void {
+  const users: (string | undefined)[] = [];
+  for (const part of ['relay', 'fan', 'sensor', 'buttons', 'led'] as const) {
+    for (const [field, pin] of Object.entries(settings[part] ?? {})) {
+      if (typeof pin !== 'number' || !field.toLowerCase().endsWith('pin')) continue;
+      const other = users[pin];
+      if (other) throw new SettingsError(`${part}.${field} and ${other} are both pin ${pin}`);
+      users[pin] = `${part}.${field}`;
+    }
+  }
+}
+
+export function brokerOf(url: string): Endpoint | undefined {
+  const [, secure, rest = ''] = /^mqtt(s?):\/\/([^/]*)\/?$/.exec(url.slice(0, 200)) ?? [];
+  return endpointOf(rest, secure ? 8883 : 1883);
+}
+
+export function timeServerOf(text: string): Endpoint | undefined {
+  return endpointOf(text, 123);
+}
+
+function endpointOf(text: string, defaultPort: number): Endpoint | undefined {
+  const [, host, digits] = /^([A-Za-z0-9][\w.-]{0,99})(?::(\d{1,5}))?$/.exec(text) ?? [];
+  const port = digits === undefined ? defaultPort : Number(digits);
+  return host !== undefined && port >= 1 && port <= 65535 ? { host, port } : undefined;
+}
+
+/** Whether `text` is well-formed, free of control codes, and of this length in UTF-8. */
+function fits(text: string, minBytes: number, maxBytes: number): boolean {
+  let bytes = 0;
+  for (const char of text) {
+    const code = char.codePointAt(0)!;
+    if (code < 0x20 || code === 0x7f || (code >= 0xd800 && code < 0xe000)) return false;
+    bytes += code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+  }
+  return bytes >= minBytes && bytes <= maxBytes;
+}
+
+function isHex(text: string): boolean {
+  return !/[^0-9a-f]/i.test(text);
+}
+
+/** Base64 of a DER sequence with a two-byte length. */
+function isCertificate(text: string): boolean {
+  const sized = text.length % 4 === 0 && text.length <= (MAX_CA_BYTES * 4) / 3;
+  return sized && text.startsWith('MII') && !/[^A-Za-z0-9+/=]|=[^=]|===/.test(text);
+}
+
+/** An uncompressed point in hex that satisfies y² = x³ - 3x + b, which a mistyped key does not. */
+function isPublicKey(text: string): boolean {
+  if (text.length !== 130 || !text.startsWith('04') || !isHex(text)) return false;
+  const p = 0xffffffff00000001000000000000000000000000ffffffffffffffffffffffffn;
+  const b = 0x5ac635d8aa3a93e7b3ebbd55769886bc651d06b0cc53b0f63bce3c3e27d2604bn;
+  const x = BigInt(`0x${text.slice(2, 66)}`);
+  const y = BigInt(`0x${text.slice(66)}`);
+  return x < p && y < p && (y * y) % p === ((x * x - 3n) * x + b) % p;
+}

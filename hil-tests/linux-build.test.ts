@@ -1,0 +1,142 @@
+// What only the Linux build can show: the SDK's own MQTT, TLS, UDP and signature code, in the device's heap.
+import { connectAsync } from 'mqtt';
+import { execFileSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { generateKey } from '../aggregator/link/keys.js';
+import { broadcastTopic } from '../shared/broadcast.js';
+import { FEEDER, NOON_MS, SHED, deviceSettings, signed, timeReply } from '../testing/device-parts.js';
+import { scratchFolder, startMosquitto, until } from '../testing/peers.js';
+import { SDK, startLinuxBuild } from './sdk.js';
+import { Unit } from './unit.js';
+
+const key = generateKey();
+const TOPIC = broadcastTopic(FEEDER);
+const BROADCASTS = Number(process.env.LOADMIX_BROADCASTS ?? 3000);
+const SLOT_BYTES = 16;
+
+describe.skipIf(!SDK)('the Linux build', () => {
+  let unit, undo;
+  beforeEach(async () => {
+    unit = await Unit.at(await startLinuxBuild());
+    undo = [() => unit.close()];
+  });
+  afterEach(async () => {
+    for (const step of undo.reverse()) await step();
+  });
+
+  async function startBroker(settings, scheme = 'mqtt', options = {}) {
+    const broker = await startMosquitto({ settings });
+    const url = `${scheme}://127.0.0.1:${broker.port}`;
+    const publisher = await connectAsync(url, options);
+    undo.push(broker.stop, () => publisher.endAsync(true));
+    return { url, publisher, publish: (bytes) => publisher.publish(TOPIC, Buffer.from(bytes)) };
+  }
+
+  const heard = async () => {
+    const { accepted, refused } = (await unit.home()).broadcasts;
+    return Object.values(refused).reduce((sum, count) => sum + count, accepted);
+  };
+  const heapBytes = async () => {
+    const { slots, chunkBytes } = (await unit.test({ heap: true })).heap;
+    return SLOT_BYTES * slots + chunkBytes;
+  };
+
+  it(`keeps a flat heap under 60 KB over ${BROADCASTS} broadcasts`, async () => {
+    const { url, publish } = await startBroker();
+    await unit.renew(deviceSettings(key, { broker: { url } }));
+    unit.roomC = 26;
+    await unit.untilLink('online');
+    const heaps = [];
+    for (let sent = 0; sent < BROADCASTS;) {
+      const nowMs = NOON_MS + Math.round(1000 * unit.uptimeS);
+      const fields = sent % 3000 < 1000 ? SHED : {};
+      for (let i = 0; i < 100; i++, sent++) publish(signed(key, nowMs + i, fields));
+      await until('the broadcasts to arrive', async () => (await heard()) === sent);
+      await unit.run(1000, 10);
+      heaps.push(await heapBytes());
+    }
+    expect((await unit.home()).broadcasts).toMatchObject({ accepted: BROADCASTS, refused: {} });
+    const [early, late] = [heaps.slice(0, 10), heaps.slice(-10)].map((part) => Math.max(...part));
+    console.log(`live heap: ${early} B early, ${late} B late, ${Math.max(...heaps)} B at most`);
+    // The day's record of curtailment fills up, to 25 numbers.
+    expect(late - early).toBeLessThan(1024);
+    expect(Math.max(...heaps)).toBeLessThan(60_000);
+  });
+
+  it('comes back after a broker has sent it an empty payload, and a megabyte', async () => {
+    const { url, publish } = await startBroker();
+    await unit.renew(deviceSettings(key, { broker: { url } }));
+    await unit.untilLink('online');
+    const { run } = await unit.test({});
+    publish(new Uint8Array(2 ** 20));
+    await until('the megabyte to arrive', heard);
+    publish([]);
+    for (let i = 0; (await unit.home()).broadcasts.accepted === 0; i++) {
+      expect(i).toBeLessThan(600);
+      publish(signed(key, NOON_MS + Math.round(1000 * unit.uptimeS), SHED));
+      await unit.run(1);
+      await new Promise((resolve) => setTimeout(resolve, 300));
+    }
+    expect((await unit.test({})).run).toBe(run);
+  });
+
+  it('logs in over TLS, and stays up and cooling when the certificate is not trusted', async () => {
+    const folder = scratchFolder();
+    const openssl = (line) => execFileSync('openssl', line.split(' '), { cwd: folder, stdio: 'ignore' });
+    const certify = 'req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256';
+    for (const name of ['ca', 'other'])
+      openssl(`${certify} -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`);
+    openssl(
+      `${certify} -subj /CN=broker -keyout leaf.key -out leaf.pem -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1`,
+    );
+    const pem = (name) => readFileSync(join(folder, `${name}.pem`), 'utf8');
+    writeFileSync(join(folder, 'chain.pem'), pem('leaf') + pem('ca'));
+    const login = { username: 'device', password: 'pässword' };
+    execFileSync('mosquitto_passwd', ['-c', '-b', join(folder, 'users'), login.username, login.password]);
+    const { url, publish, publisher } = await startBroker(
+      [`certfile ${folder}/chain.pem`, `keyfile ${folder}/leaf.key`, `password_file ${folder}/users`],
+      'mqtts',
+      { ...login, ca: pem('ca') },
+    );
+    const clock = createSocket('udp4').bind(0, '127.0.0.1');
+    clock.on('message', (request, from) => clock.send(timeReply(request, NOON_MS), from.port, from.address));
+    await once(clock, 'listening');
+    undo.push(() => clock.close());
+    const trusting = (name) =>
+      deviceSettings(key, {
+        broker: { url, ...login, ca: new X509Certificate(pem(name)).raw.toString('base64') },
+        timeServer: `127.0.0.1:${clock.address().port}`,
+        audit: { periodS: 10 },
+      });
+
+    await unit.renew(trusting('other'));
+    unit.roomC = 26;
+    const { run } = await unit.test({});
+    await unit.untilLink('no-broker');
+    for (let i = 0; i < 40; i++) {
+      await unit.run(5);
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      expect((await unit.home()).link).toBe('no-broker');
+    }
+    expect(await unit.test({})).toMatchObject({ run });
+    expect(unit.cooling).toBe(true);
+
+    await unit.provision(trusting('ca'));
+    await unit.untilLink('online');
+    publish(signed(key, NOON_MS - 3600_000, SHED));
+    publish(signed(key, NOON_MS, { ...SHED, lifetimeS: 1800 }));
+    await until('both to arrive', async () => (await heard()) === 2);
+    expect((await unit.home()).broadcasts).toMatchObject({ accepted: 1, refused: { expired: 1 } });
+    await publisher.subscribeAsync(`loadmix/${FEEDER}/audit/+`);
+    const report = once(publisher, 'message');
+    await unit.run(10);
+    expect(JSON.parse((await report)[1])).toMatchObject({ mode: 'event', temperatureC: 26 });
+    console.log(`live heap with TLS: ${await heapBytes()} B`);
+    expect(await heapBytes()).toBeLessThan(60_000);
+  });
+});

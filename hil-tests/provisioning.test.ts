@@ -1,0 +1,54 @@
+// `loadmix provision` itself, over a pseudo-terminal, against the firmware on XS.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { keyName, writeKeyPair } from '../aggregator/link/keys.js';
+import { packagePath } from '../aggregator/package-path.js';
+import { loadmix } from '../testing/cli.js';
+import { lacks, scratchFolder } from '../testing/peers.js';
+import { plugIn } from './terminal.js';
+import { XsBoard } from './xs-board.js';
+
+describe.skipIf(lacks('socat'))('loadmix provision', () => {
+  const cwd = scratchFolder();
+  const key = writeKeyPair(join(cwd, 'loadmix-key.pem'));
+  const example = readFileSync(packagePath('examples/device.yaml'), 'utf8');
+  writeFileSync(join(cwd, 'device.yaml'), example.replace('broker.example:1883', '127.0.0.1:1'));
+
+  async function provision(line, ...args) {
+    const { port, stop } = await plugIn(line);
+    onTestFinished(stop);
+    const env = { ...process.env, WIFI_PASSWORD: 'correct hörse 🐎' };
+    return loadmix(['provision', '--port', port, '--wait', '0', ...args], { cwd, env });
+  }
+
+  it('gets through lost bytes and boot messages, and reads the status back', async () => {
+    const board = new XsBoard({ seed: 1 });
+    let [sent, received] = [0, 0];
+    const noisy = {
+      write: (text) => board.write(++sent === 1 ? text.slice(0, -5) : text),
+      onText: (listener) =>
+        board.onText((text) => listener(++received === 1 ? 'rst:0x1 (POWERON_RESET)\r\n\xff' : text)),
+      close: () => board.close(),
+    };
+    const { stdout, stderr, code } = await provision(noisy, '--timeout', '120', 'device.yaml');
+    expect(code, stderr).toBe(0);
+    expect(stdout).toContain(`revision 1, feeder elm-street, key ${keyName(key.keyId)}`);
+    expect(stdout + stderr).not.toContain('hörse');
+    expect(stderr).toContain('test build');
+  });
+
+  it("passes on a board's refusal of another board's pins", async () => {
+    const board = new XsBoard({ seed: 1, name: 'esp32c3' });
+    const { stderr, code } = await provision(board, '--timeout', '120', 'device.yaml');
+    expect(code).toBe(1);
+    expect(stderr).toContain('the device refused: board is esp32, but this is an esp32c3');
+  });
+
+  it('says what to check when nothing answers', async () => {
+    const mute = { write: () => undefined, onText: () => undefined, close: () => undefined };
+    const { stderr, code } = await provision(mute, '--timeout', '1');
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/no answer in 1 s.*loadmix flash/);
+  });
+});

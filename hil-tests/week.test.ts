@@ -1,0 +1,67 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { generateKey, verifierOf } from '../aggregator/link/keys.js';
+import { decodeFrame, frameLine } from '../firmware/frame.js';
+import { seededRandom } from '../shared/random.js';
+import { airC, houseAt, stepHouse } from '../simulator/fleet/house.js';
+import { NOON_MS, PINS, SHED, deviceSettings, scratchpad, signed } from '../testing/device-parts.js';
+import { VirtualDevice } from '../testing/virtual-device.js';
+import { XsEngine } from './xs-engine.js';
+
+/** No longer than a minimum time, so each switch of the relay shows in a reply, with its time. */
+const ROUND_S = 120;
+const DAY_S = 86_400;
+
+it('makes the same decisions on XS and on Node over a week', async () => {
+  const key = generateKey();
+  // The tick counter changes sign on the first day.
+  const options = { seed: 7, bootTicks: 2 ** 31 - 40_000_000 };
+  const node = new VirtualDevice(options, (_, body, signature) => verifierOf(key.publicKey)(body, signature));
+  const xs = new XsEngine(options);
+  onTestFinished(() => xs.stop());
+
+  let id = 0;
+  let dial;
+  async function both(request, broker) {
+    const stimulus = { serial: frameLine({ id: ++id, ...request }), broker };
+    const response = node.exchange(stimulus);
+    expect(await xs.exchange(stimulus)).toEqual(response);
+    dial = response.dialled?.dial;
+    return decodeFrame(response.serial.trim()).result;
+  }
+
+  const random = seededRandom(1);
+  const rate = () => 10 ** (-3.5 + 2 * random());
+  /** Each afternoon: cooling ahead, a shed, and a recovery in which every switch is left to chance. */
+  function command(hour) {
+    if (hour < 1 || hour >= 9) return { returnWindowS: 900 };
+    if (hour < 2) return { boostRate: rate(), offRate: rate() };
+    if (hour < 4) return { ...SHED, returnWindowS: 1800 };
+    return { onRate: rate() / 5, offRate: rate(), shedRate: rate() / 10, hottestFirstPerK: 2 * random() };
+  }
+
+  const sensor = { type: 'ds18b20', pin: 4, safeMode: 'cycle' };
+  const thermostat = { startWindowS: 1800, maxCurtailedH: 4 };
+  const fan = { pin: PINS.fan, activeLow: true };
+  await both({ op: 'provision', settings: deviceSettings(key, { sensor, thermostat, fan }) });
+  const house = houseAt({ resistanceKPerKw: 2, capacityKwhPerK: 2, coolingKw: 10 }, 24);
+  const modes = new Set();
+  let on = false;
+  let starts = 0;
+  for (let timeS = 0; timeS < 7 * DAY_S; timeS += ROUND_S) {
+    const [day, hour] = [Math.floor(timeS / DAY_S), (timeS % DAY_S) / 3600];
+    const silent = day === 2 && hour > 3 && hour < 6;
+    const payload = silent ? undefined : [...signed(key, NOON_MS + 1000 * timeS, command(hour))];
+    const sensorBytes = day === 3 && hour > 12 && hour < 15 ? undefined : scratchpad(airC(house));
+    const request = { op: 'test', sensorBytes, advanceMs: 1000 * ROUND_S, stepMs: 5000 };
+    if (day === 4 && hour === 3) request.pressedPins = [PINS.optOut, PINS.cooler];
+    if (day === 5 && hour === 10) request.powerCut = true;
+    const { outputs } = await both(request, { dial, state: 'subscribed', payload });
+    starts += Number(!on && outputs[PINS.relay].level === 1);
+    on = outputs[PINS.relay].level === 1;
+    stepHouse(house, on, 32 + 4 * Math.cos((Math.PI * (hour - 3)) / 12), ROUND_S);
+    if (timeS % 600 === 0) modes.add((await both({ op: 'status' })).home.mode);
+  }
+  console.log(`${starts} starts; modes: ${[...modes].join(', ')}`);
+  expect(starts).toBeGreaterThan(150);
+  expect(modes.size).toBe(7);
+});

@@ -1,0 +1,20 @@
+// Runs inside XS. It is bundled with the firmware, and speaks JSON with xs-engine.ts.
+import { VirtualDevice, type Stimulus, type VirtualOptions } from '../testing/virtual-device.js';
+
+/** Blocks until the host answers. */
+declare function issueCommand(question: ArrayBufferLike): ArrayBuffer;
+
+const encode = (value: unknown) => new TextEncoder().encode(JSON.stringify(value)).buffer;
+const decode = (bytes: ArrayBuffer): unknown => JSON.parse(new TextDecoder().decode(bytes));
+
+let device: VirtualDevice | undefined;
+
+Object.assign(globalThis, {
+  start(options: VirtualOptions): void {
+    // This engine has none of the SDK's modules, so the signature's arithmetic is Node's.
+    device = new VirtualDevice(options, (...parts) => {
+      return decode(issueCommand(encode(parts.map((part) => [...part])))) === true;
+    });
+  },
+  handleCommand: (stimulus: ArrayBuffer) => encode(device!.exchange(decode(stimulus) as Stimulus)),
+});
