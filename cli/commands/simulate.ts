@@ -1,4 +1,7 @@
 import type { Command } from 'commander';
+import { writeFile } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { fileError } from '../../aggregator/input/text-file.js';
 import { examples, integer } from '../options.js';
 import { checkWritable, print, printJson, progress, remark, table, writeOutput } from '../output.js';
 
@@ -73,5 +76,15 @@ async function run(path: string, options: Options): Promise<void> {
   if (options.json) printJson({ devices: simulation.devices, seed, policies: simulation.policies });
   else print(table(summaryRows(simulation)));
   warningLines(simulation).forEach((line) => remark(`Warning: ${line}`));
-  if (options.csv !== undefined) writeOutput(options.csv, [...csvChunks(simulation)].join(''));
+  const { csv, html } = options;
+  if (csv !== undefined) {
+    await writeFile(csv, csvChunks(simulation)).catch((error: unknown) =>
+      Promise.reject(fileError(csv, error)),
+    );
+    remark(`Wrote ${csv}`);
+  }
+  if (html !== undefined) {
+    const { simulationReport } = await import('../../simulator/policies/report.js');
+    writeOutput(html, simulationReport(scenario.name ?? basename(path), scenario, inputs, simulation));
+  }
 }

@@ -10,14 +10,15 @@ import {
   type Random,
 } from '../../shared/thermostat.js';
 import { BLOCK_HOMES, STREAMS, countHomes, drawBlock, excessK, type FleetPlan } from './homes.js';
-import { airC, secondsWithin, stepHouse } from './house.js';
+import { airC, secondsWithin, stepHouse, storedKS } from './house.js';
 import { emptyTally, type Tally } from './metrics.js';
 import { BINS, binOf, type Census, type Order, type PowerCut } from './orders.js';
-import { nextBendS, outdoorAt, slopeAt, type Outdoors } from './outdoors.js';
+import type { Thermometer } from './outdoors.js';
 import { PackedHomes, scratchHome } from './packed-homes.js';
 import { CERTAIN_PER_S, DEAF, UNSTEERED, ZONES, locate, type CommandBook, type Place } from './zones.js';
 
 const home = scratchHome();
+const due = new Uint16Array(BLOCK_HOMES);
 const place: Place = { zone: DEAF, floorC: NaN, ceilingC: NaN };
 /** The generator that the rule is given. Where a ring of the clock already had chance p, it draws from [0, p). */
 const dice = { random: Math.random, chance: NaN };
@@ -30,20 +31,22 @@ export class Block {
   readonly #plan: FleetPlan;
   readonly #index: number;
   readonly #book: CommandBook;
-  readonly #outdoors: Outdoors;
+  readonly #outdoors: Thermometer;
   readonly #homes: PackedHomes;
   /** The second at which a home leaves its zone, or its lock or hold ends. */
   readonly #wakeS: Int32Array;
   /** What is left of an exponential draw. It runs down at the zone's ceiling rate, and the clock rings at zero. */
-  readonly #clocks: Float32Array;
+  readonly #clocks: Float64Array;
   readonly #ranks: Float32Array;
   readonly #slots: Uint16Array;
   readonly #zones: Uint8Array;
   #random!: Random;
+  /** The slot that every home holds, when that is known. */
+  #sharedSlot: number | undefined;
   #powerW = 0;
   #tally = emptyTally(0);
 
-  constructor(plan: FleetPlan, index: number, outdoors: Outdoors, book: CommandBook) {
+  constructor(plan: FleetPlan, index: number, outdoors: Thermometer, book: CommandBook) {
     const size = Math.min(countHomes(plan) - index * BLOCK_HOMES, BLOCK_HOMES);
     this.#plan = plan;
     this.#index = index;
@@ -51,7 +54,7 @@ export class Block {
     this.#outdoors = outdoors;
     this.#homes = new PackedHomes(size);
     this.#wakeS = new Int32Array(size);
-    this.#clocks = new Float32Array(size);
+    this.#clocks = new Float64Array(size);
     this.#ranks = new Float32Array(size);
     this.#slots = new Uint16Array(size);
     this.#zones = new Uint8Array(size);
@@ -64,8 +67,8 @@ export class Block {
     this.#powerW = 0;
     this.#tally = emptyTally(0);
     this.#wakeS.fill(1);
-    this.#slots.fill(UNSTEERED);
-    drawBlock(this.#plan, this.#index, outdoorAt(this.#outdoors, 0)).forEach((drawn, i) => {
+    this.#share(UNSTEERED);
+    drawBlock(this.#plan, this.#index, this.#outdoors.readC(0)).forEach((drawn, i) => {
       this.#homes.describe(i, drawn);
       this.#homes.save(i, drawn, 0);
       this.#clocks[i] = this.#windClock();
@@ -81,57 +84,56 @@ export class Block {
 
   /** Runs the seconds after `fromS` up to `toS`, and adds each switch at second t to `changesW[t - fromS]`. */
   advance(fromS: number, toS: number, changesW: Float64Array): void {
-    const wakeS = this.#wakeS;
+    const count = this.#findDue(fromS, toS);
+    this.#homes.prefetch(due, count);
     dice.random = this.#random;
-    if (fromS >= this.#book.steeredUntilS) {
-      for (let i = 0; i < wakeS.length; i++) if (wakeS[i]! <= toS) this.#visit(i, fromS, toS, changesW);
-      return;
-    }
-    const { ceilingsPerS, expiresS } = this.#book;
-    const [clocks, slots, zones] = [this.#clocks, this.#slots, this.#zones];
-    for (let i = 0; i < wakeS.length; i++) {
-      const slot = slots[i]!;
-      const left = clocks[i]! - ceilingsPerS[slot * ZONES + zones[i]!]! * (toS - fromS);
-      if (left <= 0 || wakeS[i]! <= toS || expiresS[slot]! <= toS) this.#visit(i, fromS, toS, changesW);
-      else clocks[i] = left;
-    }
+    for (let k = 0; k < count; k++) this.#visit(due[k]!, fromS, toS, changesW);
   }
 
   /** `slot` is where the order's command stands in the book. */
   deliver({ command, validForS, loss = 0, ranks }: Order, slot: number, nowS: number): void {
     const slots = this.#slots;
+    const toAll = loss === 0 && !ranks;
+    const shared = this.#sharedSlot;
+    if (shared === slot) return;
+    // One steering command just replaces another. The rule has more to do when steering begins or ends.
+    if (toAll && shared !== undefined && shared !== UNSTEERED && slot !== UNSTEERED) return this.#share(slot);
     const [from, to] = ranks ?? [-Infinity, Infinity];
     for (let i = 0; i < slots.length; i++) {
-      if (ranks && !(this.#ranks[i]! >= from && this.#ranks[i]! < to)) continue;
-      if (slots[i] === slot || (loss > 0 && this.#random() < loss)) continue;
-      // One steering command just replaces another. The rule has more to do when steering begins or ends.
+      if (slots[i] === slot || this.#ranks[i]! < from || this.#ranks[i]! >= to) continue;
+      if (loss > 0 && this.#random() < loss) continue;
       if (slots[i] === UNSTEERED || slot === UNSTEERED) {
         this.#load(i);
-        if (home.state.optedOut) continue;
+        const { heldUntilS } = home.state;
         obey(home.state, command, nowS, validForS, this.#random);
         this.#homes.save(i, home, home.atS);
-        this.#wakeS[i] = nowS + 1;
+        const urgent = this.#book.ceilingsPerS[slot * ZONES + this.#zones[i]!] === CERTAIN_PER_S;
+        if (urgent || home.state.heldUntilS < heldUntilS) this.#wakeS[i] = nowS + 1;
       }
       slots[i] = slot;
     }
+    this.#sharedSlot = toAll ? slot : undefined;
   }
 
-  cutPower({ durationS, bootWindowS }: PowerCut, nowS: number): void {
+  cutPower({ durationS, startWindowS }: PowerCut, nowS: number): void {
     this.#powerW = 0;
-    this.#slots.fill(UNSTEERED);
+    this.#share(UNSTEERED);
     this.#wakeS.fill(nowS + 1);
     this.#updateEach(nowS, () => {
-      const booted = thermostatAtBoot(home.settings, nowS + durationS, bootWindowS, this.#random);
+      const booted = thermostatAtBoot(home.settings, nowS + durationS, startWindowS, this.#random);
       Object.assign(home.state, booted, { optedOut: home.state.optedOut });
     });
   }
 
   /** Adds the watts of each home that has a choice to the bin of its need, and of those that must run to `BINS`. */
-  census({ wait, run, headStartBands }: Census, nowS: number, histogramW: Float64Array): void {
+  census({ wait, run, headStartBands, forS }: Census, nowS: number, histogramW: Float64Array): void {
     const { house, settings, state } = home;
     const runsUnder = (command: Command) => {
       state.command = command;
-      return state.on !== (switchRate(settings, state, airC(house), nowS + 1) === AT_ONCE);
+      // A unit that comes out of its minimum off time before the next census must be counted now.
+      return (
+        state.on !== (switchRate(settings, state, airC(house), nowS + (state.on ? 1 : forS)) === AT_ONCE)
+      );
     };
     this.#updateEach(nowS, (i) => {
       const needK = excessK(home) + (state.on ? headStartBands * settings.bandK : 0);
@@ -144,7 +146,8 @@ export class Block {
   survey(nowS: number, histogram: Float64Array): void {
     for (let i = 0; i < this.#slots.length; i++) {
       this.#load(i);
-      this.#drift(nowS);
+      const outdoorC = this.#outdoors.readC(home.atS);
+      stepHouse(home.house, home.state.on, outdoorC, nowS - home.atS, this.#outdoors.slopeKPerS);
       histogram[binOf(excessK(home))]!++;
     }
   }
@@ -155,6 +158,40 @@ export class Block {
     const tally = this.#tally;
     this.#tally = emptyTally(nowS);
     return tally;
+  }
+
+  #share(slot: number): void {
+    this.#slots.fill(slot);
+    this.#sharedSlot = slot;
+  }
+
+  /** Lists in `due` the homes that wake or ring by `toS`, and runs down the other clocks. */
+  #findDue(fromS: number, toS: number): number {
+    const { ceilingsPerS, expiresS, steeredUntilS } = this.#book;
+    const wakeS = this.#wakeS;
+    const clocks = this.#clocks;
+    const slots = this.#slots;
+    const zones = this.#zones;
+    const shared = fromS >= steeredUntilS ? UNSTEERED : this.#sharedSlot;
+    const stepS = toS - fromS;
+    let count = 0;
+    if (shared === UNSTEERED) {
+      for (let i = 0; i < wakeS.length; i++) if (wakeS[i]! <= toS) due[count++] = i;
+    } else if (shared !== undefined && expiresS[shared]! > toS) {
+      for (let i = 0, row = shared * ZONES; i < wakeS.length; i++) {
+        const left = clocks[i]! - ceilingsPerS[row + zones[i]!]! * stepS;
+        if (left <= 0 || wakeS[i]! <= toS) due[count++] = i;
+        else clocks[i] = left;
+      }
+    } else {
+      this.#sharedSlot = undefined;
+      for (let i = 0; i < wakeS.length; i++) {
+        const left = clocks[i]! - ceilingsPerS[slots[i]! * ZONES + zones[i]!]! * stepS;
+        if (left <= 0 || wakeS[i]! <= toS || expiresS[slots[i]!]! <= toS) due[count++] = i;
+        else clocks[i] = left;
+      }
+    }
+    return count;
   }
 
   #visit(i: number, fromS: number, toS: number, changesW: Float64Array): void {
@@ -192,22 +229,21 @@ export class Block {
   #putToSleep(i: number, nowS: number): void {
     const { house, state } = home;
     const outdoors = this.#outdoors;
+    const outdoorC = outdoors.readC(nowS);
+    let untilS = outdoors.untilS;
     locate(home, place);
-    const ceilingPerS = this.#book.ceilingsPerS[this.#slots[i]! * ZONES + place.zone]!;
-    const freeS =
-      state.on || state.optedOut || state.limit !== 0
-        ? state.lockedUntilS
-        : Math.max(state.lockedUntilS, state.heldUntilS);
-    let untilS = nextBendS(outdoors, nowS);
-    // A lock is worth waking for only if the home would do something without it.
-    if (freeS > nowS && (ceilingPerS > 0 || place.zone === DEAF)) {
-      place.zone = DEAF;
-      untilS = Math.min(untilS, Math.ceil(freeS));
-    } else if (ceilingPerS === CERTAIN_PER_S) untilS = nowS + 1;
-    const [outdoorC, slope] = [outdoorAt(outdoors, nowS), slopeAt(outdoors, nowS)];
-    this.#zones[i] = place.zone;
+    const slot = state.optedOut ? UNSTEERED : this.#slots[i]!;
+    const ceilingPerS = this.#book.ceilingsPerS[slot * ZONES + place.zone]!;
+    const holdable = !state.on && !state.optedOut && state.limit === 0;
+    const freeS = holdable ? Math.max(state.lockedUntilS, state.heldUntilS) : state.lockedUntilS;
+    // The end of a lock is worth waking for only if the clock would otherwise ring in vain.
+    const waits = freeS > nowS && (ceilingPerS * (freeS - nowS) > 0.5 || state.limit !== 0);
+    if (waits) untilS = Math.min(untilS, Math.ceil(freeS) | 0);
+    else if (ceilingPerS === CERTAIN_PER_S) untilS = nowS + 1;
+    this.#zones[i] = waits || state.optedOut ? DEAF : place.zone;
+    const { floorC, ceilingC } = place;
     this.#wakeS[i] =
-      nowS + secondsWithin(house, state.on, outdoorC, slope, place.floorC, place.ceilingC, untilS - nowS);
+      nowS + secondsWithin(house, state.on, outdoorC, outdoors.slopeKPerS, floorC, ceilingC, untilS - nowS);
   }
 
   #updateEach(nowS: number, update: (i: number) => void): void {
@@ -227,26 +263,21 @@ export class Block {
 
   /** A home wakes when it crosses the top of its band, so it has been on one side of it all along. */
   #catchUp(nowS: number): void {
+    const { house, settings, state } = home;
     const tally = this.#tally;
+    const highC = settings.setpointC + settings.bandK / 2;
     const sleptS = nowS - home.atS;
-    const wasAbove = excessK(home) > 0;
-    const integralCS = this.#drift(nowS);
-    const highC = home.settings.setpointC + home.settings.bandK / 2;
-    if (wasAbove) tally.discomfortKS += Math.max(integralCS - highC * sleptS, 0);
-    if (excessK(home) > tally.worstK) tally.worstK = excessK(home);
-  }
-
-  /** A home also wakes at each bend in the weather, so one exact step will do. */
-  #drift(nowS: number): number {
-    const { atS } = home;
+    const above = airC(house) > highC;
+    const beforeKS = above ? storedKS(house) : 0;
+    const outdoorC = this.#outdoors.readC(home.atS);
+    const { slopeKPerS } = this.#outdoors;
+    // It also wakes at each bend in the weather, so one exact step will do.
+    stepHouse(house, state.on, outdoorC, sleptS, slopeKPerS);
     home.atS = nowS;
-    return stepHouse(
-      home.house,
-      home.state.on,
-      outdoorAt(this.#outdoors, atS),
-      nowS - atS,
-      slopeAt(this.#outdoors, atS),
-    );
+    if (airC(house) - highC > tally.worstK) tally.worstK = airC(house) - highC;
+    if (!above) return;
+    const driveC = outdoorC + (slopeKPerS * sleptS) / 2 - (state.on ? house.dropK : 0);
+    tally.discomfortKS += Math.max((driveC - highC) * sleptS - (storedKS(house) - beforeKS), 0);
   }
 
   #windClock(): number {

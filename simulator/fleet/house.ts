@@ -50,38 +50,30 @@ export function airC(house: House): number {
   return house.slowC + house.fastShare * (house.fastC - house.slowC);
 }
 
-/**
- * Advances a house by `stepS`, exactly, while the outdoor temperature moves from `outdoorC` at `slopeKPerS`.
- * Returns the integral of the air temperature over the step, in °C·s.
- */
-export function stepHouse(
-  house: House,
-  on: boolean,
-  outdoorC: number,
-  stepS: number,
-  slopeKPerS = 0,
-): number {
-  const { fastPerS, slowPerS, fastShare, fastC, slowC } = house;
+/** Advances a house by `stepS`, exactly, while the outdoor temperature moves from `outdoorC` at `slopeKPerS`. */
+export function stepHouse(house: House, on: boolean, outdoorC: number, stepS: number, slopeKPerS = 0): void {
   const driveC = on ? outdoorC - house.dropK : outdoorC;
-  house.slowC = lagAfter(slowC, slowPerS, driveC, slopeKPerS, stepS);
-  if (fastShare !== 0) house.fastC = lagAfter(fastC, fastPerS, driveC, slopeKPerS, stepS);
-  // Integrating z' = rate (drive - z) gives the integral of z from its two ends.
-  const behindKS =
-    (fastShare * (house.fastC - fastC)) / fastPerS + ((1 - fastShare) * (house.slowC - slowC)) / slowPerS;
-  return (driveC + (slopeKPerS * stepS) / 2) * stepS - behindKS;
+  const riseK = slopeKPerS * stepS;
+  const slowTrailC = driveC - slopeKPerS / house.slowPerS;
+  house.slowC = slowTrailC + riseK + (house.slowC - slowTrailC) * decay(house.slowPerS * stepS);
+  if (house.fastShare === 0) return;
+  const fastTrailC = driveC - slopeKPerS / house.fastPerS;
+  house.fastC = fastTrailC + riseK + (house.fastC - fastTrailC) * decay(house.fastPerS * stepS);
 }
 
-function lagAfter(fromC: number, perS: number, driveC: number, slopeKPerS: number, stepS: number): number {
-  const trailC = driveC - slopeKPerS / perS;
-  return trailC + slopeKPerS * stepS + (fromC - trailC) * decay(perS * stepS);
+/** The heat in the house, times R. Over any step, the integral of the air is that of the drive less the rise in this. */
+export function storedKS({ fastShare, fastC, fastPerS, slowC, slowPerS }: House): number {
+  return (fastShare * fastC) / fastPerS + ((1 - fastShare) * slowC) / slowPerS;
 }
 
-/** exp(-x). Most steps are short against the lags, and there the series is as exact and several times as fast. */
+const DECAYS = Float64Array.from({ length: 4096 }, (_, i) => Math.exp(-i / 128));
+
+/** exp(-x) for x ≥ 0, to 13 digits. The engine spends a tenth of its time in Math.exp otherwise. */
 export function decay(x: number): number {
-  if (x > 0.04) return Math.exp(-x);
-  return (
-    1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720 - x * (1 / 5040)))))))
-  );
+  if (!(x < 31)) return 0;
+  const whole = (x * 128 + 0.5) | 0;
+  const r = x - whole / 128;
+  return DECAYS[whole]! * (1 - r + r * r * (1 / 2 - r * (1 / 6) + r * r * (1 / 24)));
 }
 
 /**
@@ -111,9 +103,11 @@ export function secondsWithin(
     let safeS = horizonS;
     if (rise * safeS > ceilingC - nowC) safeS = (ceilingC - nowC) / rise;
     if (fall * safeS > nowC - floorC) safeS = (nowC - floorC) / fall;
-    const stepS = safeS > 0 ? Math.floor(safeS) + 1 : 1;
+    const stepS = safeS > 0 ? (safeS | 0) + 1 : 1;
     timeS += stepS;
     if (timeS >= horizonS) return horizonS;
+    // So short a step has all but surely crossed the edge.
+    if (stepS <= 8) break;
     if (fastK !== 0) fastK *= decay(fastPerS * stepS);
     slowK *= decay(slowPerS * stepS);
     nowC = trailC + slopeKPerS * timeS + fastK + slowK;

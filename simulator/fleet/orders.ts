@@ -16,13 +16,15 @@ export interface Order {
 
 export interface PowerCut {
   durationS: number;
-  bootWindowS: number;
+  startWindowS: number;
 }
 
 /** Asks every home what it would do under each of two commands. */
 export interface Census {
   wait: Command;
   run: Command;
+  /** How long the commands will stand. */
+  forS: number;
   /** A home's need is its excess over the band, plus this many of its bands while it runs. */
   headStartBands: number;
 }
@@ -36,7 +38,7 @@ export function binOf(excessK: number): number {
   return Math.min(Math.max(Math.floor((excessK - LOWEST_K) * BINS_PER_K), 0), BINS - 1);
 }
 
-/** The excess at which the bins below it hold `amount`, taking each bin as evenly filled. */
+/** The excess at which the bins below it hold `amount`, each taken as evenly filled; or infinity. */
 export function quantileK(histogram: Float64Array, amount: number): number {
   for (let bin = 0, below = 0; bin < BINS; below += histogram[bin++]!) {
     const inside = histogram[bin]!;

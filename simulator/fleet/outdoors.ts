@@ -8,17 +8,31 @@ export function steadyOutdoors(outdoorC: number): Outdoors {
   return { stepS: 2 ** 29, valuesC: [outdoorC, outdoorC] };
 }
 
-export function outdoorAt(outdoors: Outdoors, timeS: number): number {
-  const knot = Math.floor(timeS / outdoors.stepS);
-  return outdoors.valuesC[knot]! + slopeAt(outdoors, timeS) * (timeS - knot * outdoors.stepS);
-}
+/** Reads the weather, and keeps the straight stretch that it last read, which is nearly always the next one asked for. */
+export class Thermometer {
+  slopeKPerS = NaN;
+  /** Where the stretch ends, and the weather bends. */
+  untilS = 0;
+  #fromS = 0;
+  #fromC = NaN;
+  readonly #outdoors: Outdoors;
 
-/** In kelvin per second, from `timeS` until the next bend. */
-export function slopeAt({ stepS, valuesC }: Outdoors, timeS: number): number {
-  const knot = Math.floor(timeS / stepS);
-  return (valuesC[knot + 1]! - valuesC[knot]!) / stepS;
-}
+  constructor(outdoors: Outdoors) {
+    this.#outdoors = outdoors;
+  }
 
-export function nextBendS({ stepS }: Outdoors, timeS: number): number {
-  return (Math.floor(timeS / stepS) + 1) * stepS;
+  /** Afterwards `slopeKPerS` and `untilS` describe the weather from `timeS` on. */
+  readC(timeS: number): number {
+    if (timeS < this.#fromS || timeS >= this.untilS) this.#seek(timeS);
+    return this.#fromC + this.slopeKPerS * (timeS - this.#fromS);
+  }
+
+  #seek(timeS: number): void {
+    const { stepS, valuesC } = this.#outdoors;
+    const knot = Math.floor(timeS / stepS);
+    this.#fromS = knot * stepS;
+    this.untilS = this.#fromS + stepS;
+    this.#fromC = valuesC[knot]!;
+    this.slopeKPerS = (valuesC[knot + 1]! - this.#fromC) / stepS;
+  }
 }

@@ -1,9 +1,8 @@
 import { thermostatAtRest } from '../../shared/thermostat.js';
 import type { Home } from './homes.js';
 
-const LAGS = 2;
-const TRAITS = 11;
-const MARKS = 4;
+/** A home's record is 20 words of 4 bytes: two doubles, then four integers, then singles. */
+const WORDS = 20;
 
 /** A home, and the second at which its temperatures were last worked out. */
 export interface DatedHome extends Home {
@@ -28,70 +27,82 @@ export function scratchHome(): DatedHome {
   };
 }
 
-/** Homes at 76 bytes each. Their commands are kept elsewhere, and their times are rounded up to whole seconds. */
+/** Homes at 80 bytes each. Their commands are kept elsewhere, and their times are rounded up to whole seconds. */
 export class PackedHomes {
-  readonly #lags: Float64Array;
-  readonly #traits: Float32Array;
-  readonly #marks: Int32Array;
+  readonly #doubles: Float64Array;
+  readonly #integers: Int32Array;
+  readonly #singles: Float32Array;
 
   constructor(size: number) {
-    this.#lags = new Float64Array(LAGS * size);
-    this.#traits = new Float32Array(TRAITS * size);
-    this.#marks = new Int32Array(MARKS * size);
+    this.#integers = new Int32Array(WORDS * size);
+    this.#doubles = new Float64Array(this.#integers.buffer);
+    this.#singles = new Float32Array(this.#integers.buffer);
   }
 
   /** Stores what never changes. */
   describe(i: number, { house, ratedKw, settings }: Home): void {
-    const traits = this.#traits;
-    const at = TRAITS * i;
-    traits[at] = house.fastPerS;
-    traits[at + 1] = house.slowPerS;
-    traits[at + 2] = house.fastShare;
-    traits[at + 3] = house.dropK;
-    traits[at + 4] = ratedKw;
-    traits[at + 5] = settings.setpointC;
-    traits[at + 6] = settings.bandK;
-    traits[at + 7] = settings.comfortMarginK;
-    traits[at + 8] = settings.coldMarginK;
-    traits[at + 9] = settings.minOnS;
-    traits[at + 10] = settings.minOffS;
+    const singles = this.#singles;
+    const at = WORDS * i;
+    singles[at + 8] = house.fastPerS;
+    singles[at + 9] = house.slowPerS;
+    singles[at + 10] = house.fastShare;
+    singles[at + 11] = house.dropK;
+    singles[at + 12] = ratedKw;
+    singles[at + 13] = settings.setpointC;
+    singles[at + 14] = settings.bandK;
+    singles[at + 15] = settings.comfortMarginK;
+    singles[at + 16] = settings.coldMarginK;
+    singles[at + 17] = settings.minOnS;
+    singles[at + 18] = settings.minOffS;
   }
 
   /** Stores what does. */
   save(i: number, { house, state }: Home, atS: number): void {
-    const marks = this.#marks;
-    this.#lags[LAGS * i] = house.fastC;
-    this.#lags[LAGS * i + 1] = house.slowC;
-    marks[MARKS * i] = atS;
-    marks[MARKS * i + 1] = Math.ceil(state.lockedUntilS);
-    marks[MARKS * i + 2] = Math.ceil(state.heldUntilS);
-    marks[MARKS * i + 3] = (state.limit << 2) | (state.optedOut ? 2 : 0) | (state.on ? 1 : 0);
+    const integers = this.#integers;
+    const at = WORDS * i;
+    this.#doubles[at >> 1] = house.fastC;
+    this.#doubles[(at >> 1) + 1] = house.slowC;
+    integers[at + 4] = atS;
+    integers[at + 5] = Math.ceil(state.lockedUntilS);
+    integers[at + 6] = Math.ceil(state.heldUntilS);
+    integers[at + 7] = (state.limit << 2) | (state.optedOut ? 2 : 0) | (state.on ? 1 : 0);
   }
 
   load(i: number, home: DatedHome): void {
     const { house, settings, state } = home;
-    const traits = this.#traits;
-    const marks = this.#marks;
-    const at = TRAITS * i;
-    house.fastC = this.#lags[LAGS * i]!;
-    house.slowC = this.#lags[LAGS * i + 1]!;
-    house.fastPerS = traits[at]!;
-    house.slowPerS = traits[at + 1]!;
-    house.fastShare = traits[at + 2]!;
-    house.dropK = traits[at + 3]!;
-    home.ratedKw = traits[at + 4]!;
-    settings.setpointC = traits[at + 5]!;
-    settings.bandK = traits[at + 6]!;
-    settings.comfortMarginK = traits[at + 7]!;
-    settings.coldMarginK = traits[at + 8]!;
-    settings.minOnS = traits[at + 9]!;
-    settings.minOffS = traits[at + 10]!;
-    home.atS = marks[MARKS * i]!;
-    state.lockedUntilS = marks[MARKS * i + 1]!;
-    state.heldUntilS = marks[MARKS * i + 2]!;
-    const flags = marks[MARKS * i + 3]!;
+    const integers = this.#integers;
+    const singles = this.#singles;
+    const at = WORDS * i;
+    house.fastC = this.#doubles[at >> 1]!;
+    house.slowC = this.#doubles[(at >> 1) + 1]!;
+    home.atS = integers[at + 4]!;
+    state.lockedUntilS = integers[at + 5]!;
+    state.heldUntilS = integers[at + 6]!;
+    const flags = integers[at + 7]!;
     state.limit = (flags >> 2) as -1 | 0 | 1;
     state.optedOut = (flags & 2) !== 0;
     state.on = (flags & 1) !== 0;
+    house.fastPerS = singles[at + 8]!;
+    house.slowPerS = singles[at + 9]!;
+    house.fastShare = singles[at + 10]!;
+    house.dropK = singles[at + 11]!;
+    home.ratedKw = singles[at + 12]!;
+    settings.setpointC = singles[at + 13]!;
+    settings.bandK = singles[at + 14]!;
+    settings.comfortMarginK = singles[at + 15]!;
+    settings.coldMarginK = singles[at + 16]!;
+    settings.minOnS = singles[at + 17]!;
+    settings.minOffS = singles[at + 18]!;
+  }
+
+  /**
+   * Reads both ends of the first `count` records in `list`, so that they come from memory together and not one
+   * by one. The spare word of the first record keeps the reads from being optimised away.
+   */
+  prefetch(list: Uint16Array, count: number): void {
+    const integers = this.#integers;
+    let bits = 0;
+    for (let k = 0; k < count; k++) bits ^= integers[WORDS * list[k]!]! ^ integers[WORDS * list[k]! + 18]!;
+    integers[WORDS - 1] = bits;
   }
 }

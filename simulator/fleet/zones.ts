@@ -2,7 +2,7 @@
 // known ceiling: below the band, inside it, or one of the rungs above it. Within a zone a home is a Poisson clock
 // at that ceiling, and the shared rule is asked only when the clock rings or the home leaves the zone.
 import { PLAIN_RATES, bandRate, steers, type Rates } from '../../shared/rates.js';
-import type { Command } from '../../shared/thermostat.js';
+import { limitK, type Command } from '../../shared/thermostat.js';
 import type { Home } from './homes.js';
 import { airC } from './house.js';
 
@@ -14,8 +14,6 @@ export const ZONES = 2 * LEVELS + 2;
 export const DEAF = 2 * LEVELS;
 /** Stands for "at once", since infinity cannot be multiplied by zero. Its chance within a second rounds to 1. */
 export const CERTAIN_PER_S = 50;
-
-const limitK = (marginK: number, reached: boolean) => (reached ? Math.max(marginK - 0.5, 0) : marginK);
 
 export interface Place {
   zone: number;
@@ -73,10 +71,13 @@ export class CommandBook {
   enter(command: Command, expiresS: number): number {
     if (!steers(command)) return UNSTEERED;
     const slot = (this.#lastSlot = (this.#lastSlot % (SLOTS - 1)) + 1);
-    this.commands[slot] = command;
+    // Copied into one shape, whatever built it, which keeps the rule's compiled code fast.
+    const { offRate, onRate, shedRate, boostRate, cutRate, hottestFirstPerK, returnWindowS } = command;
+    const copy = { offRate, onRate, shedRate, boostRate, cutRate, hottestFirstPerK, returnWindowS };
+    this.commands[slot] = copy;
     this.expiresS[slot] = expiresS;
     this.steeredUntilS = Math.max(this.steeredUntilS, expiresS);
-    this.#writeCeilings(slot, command);
+    this.#writeCeilings(slot, copy);
     return slot;
   }
 

@@ -1,7 +1,8 @@
 // What full telemetry buys: a dispatcher that sees every home, over a perfect link, and serves the hottest first.
+import { MAX_LIFETIME_S } from '../../shared/broadcast.js';
 import { AT_ONCE, PLAIN_RATES } from '../../shared/rates.js';
 import type { FastFleet } from '../fleet/fast-fleet.js';
-import { BINS, quantileK } from '../fleet/orders.js';
+import { quantileK } from '../fleet/orders.js';
 import { RELEASE, STOP, commandOf, divide, nextDirectS, type Policy, type Truth } from './policy.js';
 
 /** Runs also inside the band, to add load. */
@@ -15,25 +16,26 @@ export function central(truth: Truth, fleet: FastFleet): Policy {
   const { schedule } = truth;
   let watchUntilS = 0;
   return {
-    bootWindowS: 0,
+    startWindowS: 0,
     async turn(nowS) {
       const split = truth.splitAt(nowS);
       const goal = schedule.goalAt(nowS, split);
       if (!goal || (goal.phase === 'recovery' && nowS > Math.max(watchUntilS, goal.sinceS + WATCH_S))) {
-        return { orders: divide(-Infinity, STOP, RELEASE), nextS: schedule.nextMarkS(nowS) };
+        return { orders: [{ command: RELEASE, validForS: MAX_LIFETIME_S }], nextS: schedule.nextMarkS(nowS) };
       }
       const run = goal.phase === 'target' || goal.phase === 'precool' ? BOOST : RELEASE;
-      const histogramW = await fleet.census({ wait: STOP, run, headStartBands: HEAD_START_BANDS });
+      const nextS = nextDirectS(nowS, schedule);
+      const histogramW = await fleet.census({
+        wait: STOP,
+        run,
+        forS: nextS - nowS,
+        headStartBands: HEAD_START_BANDS,
+      });
       const askingW = histogramW.reduce((sum, watts) => sum + watts);
       const refusedW = askingW - 1000 * (goal.limitKw - split.otherKw);
       if (refusedW > 0) watchUntilS = nowS + WATCH_S;
-      const rank =
-        refusedW <= 0
-          ? -Infinity
-          : refusedW >= askingW - histogramW[BINS]!
-            ? Infinity
-            : quantileK(histogramW, refusedW);
-      return { orders: divide(rank, STOP, run), nextS: nextDirectS(nowS, schedule) };
+      const rank = refusedW > 0 ? quantileK(histogramW, refusedW) : -Infinity;
+      return { orders: divide(rank, STOP, run), nextS };
     },
   };
 }

@@ -28,7 +28,7 @@ export async function drive(
   policy: Policy,
   schedule: Schedule,
   fleetKw: Float32Array,
-  { survey, onProgress }: { survey: boolean; onProgress: (share: number) => void },
+  { survey, onProgress }: { survey?: boolean; onProgress?: (share: number) => void } = {},
 ): Promise<Driven> {
   const { durationS } = schedule;
   const pauseS = 60 * Math.ceil(durationS / PAUSES / 60);
@@ -39,13 +39,13 @@ export async function drive(
   for (let nowS = 0, turnS = 0; nowS < durationS;) {
     const cut = schedule.powerCuts.find(({ startS }) => startS === nowS);
     if (cut) {
-      await fleet.cutPower({ durationS: cut.endS - nowS, bootWindowS: policy.bootWindowS });
+      await fleet.cutPower({ durationS: cut.endS - nowS, startWindowS: policy.startWindowS });
       fleetKw[nowS] = 0;
     }
     let orders: readonly Order[] = [];
     if (nowS === turnS) ({ orders, nextS: turnS } = await policy.turn(nowS));
     if (nowS % pauseS === 0) {
-      onProgress(nowS / durationS);
+      onProgress?.(nowS / durationS);
       if (survey) note(spread, nowS, await fleet.survey());
     }
     const markS = schedule.nextMarkS(nowS);

@@ -1,8 +1,6 @@
 // Today's practice: a switch on each unit, with no feedback. A share of the homes, picked by lot, is held off.
 import { RELEASE, STOP, divide, nextDirectS, type Policy, type Truth } from './policy.js';
 
-export const STAGGER_S = 3600;
-
 /** The share of the baseline that an event asks to drop now. A switch can neither pre-cool nor add load. */
 export function shareToShed(truth: Truth, timeS: number): number {
   const split = truth.splitAt(timeS);
@@ -19,7 +17,7 @@ export function loadSwitch(truth: Truth, windowS: number): Policy {
   let release = { share: 0, fromS: 0 };
   let askedBefore = 0;
   return {
-    bootWindowS: 0,
+    startWindowS: 0,
     turn(nowS) {
       const asked = schedule.isDark(nowS) ? 1 : shareToShed(truth, nowS);
       if (asked < askedBefore && schedule.marksS.includes(nowS)) release = { share: held, fromS: nowS };

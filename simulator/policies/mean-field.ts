@@ -21,7 +21,7 @@ export function meanField(
   scenario: Scenario,
   schedule: Schedule,
   field: Field,
-  onDecision: (timeS: number, decision: Decision) => void,
+  onDecision?: (timeS: number, decision: Decision) => void,
 ): Policy {
   const { link, meter, aggregator } = scenario;
   const { startS, devices, ratedKw } = field;
@@ -44,7 +44,7 @@ export function meanField(
   let controller = new Controller(settings);
   let lastReadS = -link.periodS;
 
-  return overLink(scenario, scenario.fleet.bootWindowS, (readS) => {
+  return overLink(scenario, scenario.fleet.startWindowS, (readS) => {
     // A missed turn means that the aggregator was dead. It keeps only what it had saved.
     if (readS - lastReadS > link.periodS) controller = new Controller(settings, controller.snapshot());
     lastReadS = readS;
@@ -57,7 +57,7 @@ export function meanField(
       outdoorC: aggregator.seesOutdoor ? field.outdoorC(readS) : undefined,
       events: events.filter((event) => timeS < event.endS && event.startS < timeS + DAY_S),
     });
-    onDecision(readS, decision);
+    onDecision?.(readS, decision);
     return [{ command: decision.command, validForS: decision.lifetimeS }];
   });
 }

@@ -7,15 +7,20 @@ import {
   type Span,
   type Tally,
 } from '../fleet/metrics.js';
+import { formatDuration } from '../series/time-zone.js';
 import type { Goal, Schedule } from './schedule.js';
 
-export interface Outcome extends Metrics {
+interface Figures extends Metrics {
   /** The highest 60 s mean of the whole feeder, over the whole run. */
   feederPeakKw: number;
   /** The highest 60 s mean over the cap in force: of the feeder for a cap in kW, else of the fleet. */
   capRatio?: number;
   /** The RMS distance from the target during target events, as a share of the mean baseline. */
   trackingError?: number;
+}
+
+export interface Outcome extends Figures {
+  /** In plain words, for the policies that aim at a cap. */
   warnings: string[];
 }
 
@@ -23,6 +28,7 @@ export interface Outcome extends Metrics {
 export const ROW_S = 10;
 /** Running units must finish their minimum on time before a new cap can hold. */
 const CAP_GRACE_S = 300;
+const CAP_TOLERANCE = 1.05;
 
 export function toRows(perSecond: Float32Array): Float32Array {
   return Float32Array.from({ length: Math.ceil(perSecond.length / ROW_S) }, (_, row) =>
@@ -63,11 +69,11 @@ export class Judge {
     }
   }
 
-  measure(fleetKw: Float32Array, tallies: readonly Tally[]): Outcome {
+  measure(fleetKw: Float32Array, tallies: readonly Tally[]): Figures {
     const { disturbances: events, durationS } = this.#schedule;
     const [baselineKw, otherKw] = [this.#baselineKw, this.#otherKw];
     const feederKw = (i: number) => fleetKw[i]! + otherKw[i]!;
-    const outcome: Omit<Outcome, 'warnings'> = {
+    const figures: Figures = {
       ...metricsOf({ devices: this.#devices, stepS: 1, fleetKw, baselineKw, tallies, events }),
       feederPeakKw: highestMinute(feederKw, [{ startS: 0, endS: durationS }], 1),
     };
@@ -77,14 +83,14 @@ export class Judge {
         const aside = this.#inKw[row] ? 0 : otherKw[(row + 0.5) * ROW_S]!;
         return (rowKw(row) - aside) / Math.max(this.limitKw[row]! - aside, this.#floorKw);
       };
-      outcome.capRatio = highestMinute(shareOfCap, this.#capped, ROW_S);
+      figures.capRatio = highestMinute(shareOfCap, this.#capped, ROW_S);
     }
     if (this.#targeted.length > 0) {
       const squareKw = meanOver((row) => (rowKw(row) - this.limitKw[row]!) ** 2, this.#targeted, ROW_S);
       const meanKw = meanOver((i) => baselineKw[i]!, this.#targeted, 1);
-      outcome.trackingError = Math.sqrt(squareKw) / Math.max(meanKw, this.#floorKw);
+      figures.trackingError = Math.sqrt(squareKw) / Math.max(meanKw, this.#floorKw);
     }
-    return { ...outcome, warnings: [] };
+    return figures;
   }
 
   #addRow(row: number, { phase, limitKw, inKw, sinceS }: Goal): void {
@@ -97,4 +103,26 @@ export class Judge {
     if (last?.endS === startS) last.endS += ROW_S;
     else spans.push({ startS, endS: startS + ROW_S });
   }
+}
+
+/** `unreachableS` are the steps at which the controller said that it could not hold its limit. */
+export function warningsOf(
+  { capRatio = 0 }: Figures,
+  unreachableS: readonly number[],
+  periodS: number,
+): string[] {
+  const warnings: string[] = [];
+  if (unreachableS.length > 0) {
+    warnings.push(
+      `The controller reported for ${formatDuration(unreachableS.length * periodS)}, first at minute ` +
+        `${Math.floor(unreachableS[0]! / 60)}, that it could not hold its limit: comfort limits, opt-outs or other ` +
+        'load kept the feeder off it. Ask for less, or for a shorter time.',
+    );
+  }
+  if (capRatio > CAP_TOLERANCE) {
+    warnings.push(
+      `The cap was not held: in its worst minute the load was ${Math.round(100 * (capRatio - 1))}% over it.`,
+    );
+  }
+  return warnings;
 }

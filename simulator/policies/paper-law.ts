@@ -7,13 +7,13 @@ import { STOP, commandOf, divide, overLink, type Policy, type Truth } from './po
 
 const RATE_PER_S = 0.05;
 
-/** `fleetKw` fills as the run goes on, and `ratedKw` is what the fleet draws with every unit running. */
+/** `fleetKw` fills as the run goes on, and `fullKw` is what the fleet draws with every unit running. */
 export function paperLaw(
   scenario: Scenario,
   truth: Truth,
   exponent: number,
   fleetKw: ArrayLike<number>,
-  ratedKw: number,
+  fullKw: number,
 ): Policy {
   const { periodS, delayS } = scenario.link;
   const lifetimeS = Math.min(Math.max(6 * periodS, 60) + Math.ceil(delayS), MAX_LIFETIME_S);
@@ -23,8 +23,8 @@ export function paperLaw(
     const goal = truth.schedule.goalAt(arrivalS, split);
     const shed = shareToShed(truth, arrivalS);
     const aimKw = goal?.phase === 'target' ? goal.limitKw - split.otherKw : (1 - shed) * split.fleetKw;
-    const aim = Math.min(Math.max(aimKw / ratedKw, 0), 1);
-    const command = commandOf(meanFieldRates(fleetKw[readS]! / ratedKw, aim, RATE_PER_S, exponent));
+    const aim = Math.min(Math.max(aimKw / fullKw, 0), 1);
+    const command = commandOf(meanFieldRates(fleetKw[readS]! / fullKw, aim, RATE_PER_S, exponent));
     // Without feedback the law cannot shed, and with it, not to zero. Those sheds are done by switch.
     const held = exponent === 0 || shed === 1 ? shed : 0;
     return held > 0 ? divide(held, STOP, command, lifetimeS) : [{ command, validForS: lifetimeS }];

@@ -16,7 +16,7 @@ export interface Turn {
 /** A way to run the fleet. Its first turn is at time 0. */
 export interface Policy {
   /** The window over which its devices return by themselves after a power cut. */
-  bootWindowS: number;
+  startWindowS: number;
   turn(nowS: number): Turn | Promise<Turn>;
 }
 
@@ -53,13 +53,13 @@ export function divide(rank: number, under: Command, rest: Command, validForS = 
  */
 export function overLink(
   { link, aggregator }: Scenario,
-  bootWindowS: number,
+  startWindowS: number,
   decide: (readS: number) => Order[],
 ): Policy {
   const delayS = Math.ceil(link.delayS);
   const [down, dead] = [spansOf(link.outages), spansOf(aggregator.outages)];
   return {
-    bootWindowS,
+    startWindowS,
     turn(nowS) {
       if (nowS < delayS) return { orders: [], nextS: delayS };
       const sent = covers(dead, nowS - delayS) ? [] : decide(nowS - delayS);

@@ -2,19 +2,17 @@ import { mean } from 'd3-array';
 import type { Decision } from '../../aggregator/control/contract.js';
 import { FastFleet } from '../fleet/fast-fleet.js';
 import { countHomes } from '../fleet/homes.js';
-import { baselineOf } from '../fleet/metrics.js';
-import { outdoorAt } from '../fleet/outdoors.js';
+import { baselineOf, type Span } from '../fleet/metrics.js';
+import { Thermometer } from '../fleet/outdoors.js';
+import type { HomeRow } from '../scenario/fleet-spec.js';
 import type { Inputs, Powers } from '../scenario/inputs.js';
 import type { PolicyName, Scenario } from '../scenario/scenario.js';
 import { valueAt } from '../series/series.js';
-import { formatDuration } from '../series/time-zone.js';
-import { central } from './central.js';
+import { choosePolicy, type World } from './choose.js';
 import { drive, type Spread } from './drive.js';
-import { STAGGER_S, loadSwitch } from './load-switch.js';
-import { meanField } from './mean-field.js';
-import { Judge, toRows, type Outcome } from './outcome.js';
-import { paperLaw } from './paper-law.js';
-import type { Policy, Truth } from './policy.js';
+import type { Field } from './mean-field.js';
+import { Judge, toRows, warningsOf, type Outcome } from './outcome.js';
+import type { Policy } from './policy.js';
 import { Schedule } from './schedule.js';
 
 export interface SimulateOptions {
@@ -37,14 +35,13 @@ export interface Simulation {
   /** The feeder's cap or target, or NaN. */
   limitKw: Float32Array;
   runs: { policy: PolicyName; fleetKw: Float32Array; spread: Spread }[];
-  tradeOffs: { policy: PolicyName; reboundCap: number; outcome: Outcome }[];
+  tradeOffs: { policy: PolicyName; reboundCap: number; peakRatio: number; discomfortKMin: number }[];
 }
 
 /** The policies that aim at a cap. */
 const CAPPED: readonly PolicyName[] = ['mean-field', 'central'];
 const TRADE_OFF_CAPS = [1.1, 1.2, 1.3, 1.5, 1.8, 2.2];
-const CAP_TOLERANCE = 1.05;
-const PAPER_EXPONENT = 200;
+const LEFT_ALONE: Policy = { startWindowS: 0, turn: () => ({ orders: [], nextS: Infinity }) };
 
 /** Runs each of a scenario's policies on the same homes. It opens no file: `inputs` come from `readInputs`. */
 export async function simulate(
@@ -69,73 +66,24 @@ async function compare(
   { forReport = false, onProgress, onDecision }: SimulateOptions,
 ): Promise<Simulation> {
   const schedule = new Schedule(scenario);
-  const ratedKw = mean(
-    (inputs.rows ?? [{}]).slice(0, devices),
-    (row) => row.ratedKw ?? scenario.fleet.ratedKw,
-  )!;
-  const otherKw = perSecond(inputs.other, schedule);
-  // A second meter goes dark with the feeder. A constant or a profile knows nothing of that.
-  const knownKw =
-    scenario.otherLoad?.known === 'meter'
-      ? otherKw
-      : inputs.known && perSecond(inputs.known, schedule, false);
   const fleetKw = new Float32Array(schedule.durationS);
-  const varied =
-    forReport && schedule.disturbances.some(({ endS }) => endS < schedule.durationS)
-      ? scenario.policies.filter((name) => CAPPED.includes(name))
-      : [];
+  const otherKw = perSecond(inputs.other, schedule.durationS, schedule.powerCuts);
+  const rebounds = schedule.disturbances.some(({ endS }) => endS < schedule.durationS);
+  const varied = scenario.policies.filter((name) => forReport && rebounds && CAPPED.includes(name));
 
+  const runCount = 1 + scenario.policies.length + varied.length * TRADE_OFF_CAPS.length;
   let done = 0;
-  const total = 1 + scenario.policies.length + varied.length * TRADE_OFF_CAPS.length;
-  const run = async (policy: Policy, schedule: Schedule, survey = false) => {
-    const progress = (share: number) => onProgress?.((done + share) / total);
-    const driven = await drive(fleet, policy, schedule, fleetKw, { survey, onProgress: progress });
-    onProgress?.(++done / total);
+  const run = async (policy: Policy, under: Schedule, survey = false) => {
+    const progress = (share: number) => onProgress?.((done + share) / runCount);
+    const driven = await drive(fleet, policy, under, fleetKw, { survey, onProgress: progress });
+    onProgress?.(++done / runCount);
     return driven;
   };
 
-  const undisturbed = new Schedule({ ...scenario, events: [], powerOutages: [] });
-  await run({ bootWindowS: 0, turn: () => ({ orders: [], nextS: Infinity }) }, undisturbed);
+  await run(LEFT_ALONE, new Schedule({ ...scenario, events: [], powerOutages: [] }));
   const baselineKw = baselineOf(fleetKw, 1);
-
-  const policyOf = (
-    name: PolicyName,
-    scenario: Scenario,
-    schedule: Schedule,
-    watch: NonNullable<typeof onDecision>,
-  ) => {
-    const truth: Truth = {
-      schedule,
-      splitAt: (timeS) => ({ fleetKw: baselineKw[timeS]!, otherKw: otherKw[timeS]! }),
-    };
-    switch (name) {
-      case 'thermostat':
-        return loadSwitch(truth, 0);
-      case 'staggered':
-        return loadSwitch(truth, STAGGER_S);
-      case 'constant-rate':
-        return paperLaw(scenario, truth, 0, fleetKw, devices * ratedKw);
-      case 'ideal-law':
-        return paperLaw(scenario, truth, PAPER_EXPONENT, fleetKw, devices * ratedKw);
-      case 'central':
-        return central(truth, fleet);
-      case 'mean-field':
-        return meanField(
-          scenario,
-          schedule,
-          {
-            startS: inputs.startS,
-            devices,
-            ratedKw,
-            feederKw: (timeS) => fleetKw[timeS]! + otherKw[timeS]!,
-            knownKw: (timeS) => knownKw?.[timeS],
-            outdoorC: (timeS) => outdoorAt(inputs.outdoors, timeS),
-          },
-          watch,
-        );
-    }
-  };
-
+  const field = fieldOf(scenario, inputs, devices, fleetKw, otherKw);
+  const world: World = { fleet, fleetKw, baselineKw, otherKw, field };
   const judge = new Judge(schedule, devices, baselineKw, otherKw);
   const simulation: Simulation = {
     devices,
@@ -146,38 +94,63 @@ async function compare(
     runs: [],
     tradeOffs: [],
   };
+
   for (const name of scenario.policies) {
     const unreachableS: number[] = [];
-    const policy = policyOf(name, scenario, schedule, (timeS, decision) => {
+    const policy = choosePolicy(name, scenario, schedule, world, (timeS, decision) => {
       if (decision.limitUnreachable) unreachableS.push(timeS);
       onDecision?.(timeS, decision);
     });
     const { tallies, spread } = await run(policy, schedule, forReport);
-    const outcome = judge.measure(fleetKw, tallies);
-    if (CAPPED.includes(name)) outcome.warnings = warningsOf(outcome, unreachableS, scenario.link.periodS);
-    simulation.policies[name] = outcome;
+    const figures = judge.measure(fleetKw, tallies);
+    const warnings = CAPPED.includes(name) ? warningsOf(figures, unreachableS, scenario.link.periodS) : [];
+    simulation.policies[name] = { ...figures, warnings };
     simulation.runs.push({ policy: name, fleetKw: toRows(fleetKw), spread });
   }
   for (const name of varied) {
     for (const reboundCap of TRADE_OFF_CAPS) {
       const recapped = withReboundCap(scenario, reboundCap);
-      const schedule = new Schedule(recapped);
-      const { tallies } = await run(
-        policyOf(name, recapped, schedule, () => undefined),
-        schedule,
-      );
-      simulation.tradeOffs.push({ policy: name, reboundCap, outcome: judge.measure(fleetKw, tallies) });
+      const under = new Schedule(recapped);
+      const { tallies } = await run(choosePolicy(name, recapped, under, world), under);
+      const { peakRatio, discomfortKMin } = judge.measure(fleetKw, tallies);
+      simulation.tradeOffs.push({ policy: name, reboundCap, peakRatio, discomfortKMin });
     }
   }
   return simulation;
 }
 
-function perSecond(powers: Powers | undefined, schedule: Schedule, goesDark = true): Float32Array {
-  const kw = new Float32Array(schedule.durationS);
+function fieldOf(
+  scenario: Scenario,
+  inputs: Inputs,
+  devices: number,
+  fleetKw: Float32Array,
+  otherKw: Float32Array,
+): Field {
+  const thermometer = new Thermometer(inputs.outdoors);
+  // A second meter goes dark with the feeder. A constant or a profile knows nothing of that.
+  const knownKw =
+    scenario.otherLoad?.known === 'meter'
+      ? otherKw
+      : inputs.known && perSecond(inputs.known, otherKw.length, []);
+  return {
+    startS: inputs.startS,
+    devices,
+    ratedKw: mean(
+      inputs.rows?.slice(0, devices) ?? [{}],
+      (row: HomeRow) => row.ratedKw ?? scenario.fleet.ratedKw,
+    )!,
+    feederKw: (timeS) => fleetKw[timeS]! + otherKw[timeS]!,
+    knownKw: (timeS) => knownKw?.[timeS],
+    outdoorC: (timeS) => thermometer.readC(timeS),
+  };
+}
+
+function perSecond(powers: Powers | undefined, durationS: number, dark: readonly Span[]): Float32Array {
+  const kw = new Float32Array(durationS);
   if (!powers) return kw;
   const series = { timesS: Float64Array.from(powers.timesS), values: Float64Array.from(powers.valuesKw) };
-  for (let timeS = 0; timeS < kw.length; timeS++) kw[timeS] = valueAt(series, timeS);
-  if (goesDark) for (const { startS, endS } of schedule.powerCuts) kw.fill(0, startS, endS);
+  for (let timeS = 0; timeS < durationS; timeS++) kw[timeS] = valueAt(series, timeS);
+  for (const { startS, endS } of dark) kw.fill(0, startS, endS);
   return kw;
 }
 
@@ -187,21 +160,4 @@ function withReboundCap(scenario: Scenario, reboundCap: number): Scenario {
     events: scenario.events.map((event) => ({ ...event, reboundCap, reboundCapKw: undefined })),
     aggregator: { ...scenario.aggregator, pickup: { reboundCap } },
   };
-}
-
-function warningsOf({ capRatio = 0 }: Outcome, unreachableS: readonly number[], periodS: number): string[] {
-  const warnings: string[] = [];
-  if (unreachableS.length > 0) {
-    warnings.push(
-      `The controller reported for ${formatDuration(unreachableS.length * periodS)}, first at minute ` +
-        `${Math.floor(unreachableS[0]! / 60)}, that it could not hold its limit: comfort limits, opt-outs or other ` +
-        'load kept the feeder off it. Ask for less, or for a shorter time.',
-    );
-  }
-  if (capRatio > CAP_TOLERANCE) {
-    warnings.push(
-      `The cap was not held: in its worst minute the load was ${Math.round(100 * (capRatio - 1))}% over it.`,
-    );
-  }
-  return warnings;
 }

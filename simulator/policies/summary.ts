@@ -1,5 +1,6 @@
 // A simulation as a table and as CSV.
 import { toCsv } from '../../aggregator/csv.js';
+import { formatNumber } from '../report/format.js';
 import { ROW_S, type Outcome } from './outcome.js';
 import type { Simulation } from './simulate.js';
 
@@ -19,17 +20,11 @@ const COLUMNS: readonly [heading: string, value: (outcome: Outcome) => number | 
 export function summaryRows({ policies }: Simulation): string[][] {
   const outcomes = Object.entries(policies);
   const columns = COLUMNS.filter(([, value]) => outcomes.some(([, outcome]) => value(outcome) !== undefined));
-  const format = (value = 0, digits: number) =>
-    value.toLocaleString('en-US', {
-      minimumFractionDigits: digits,
-      maximumFractionDigits: digits,
-      signDisplay: 'negative',
-    });
   return [
     ['Policy', ...columns.map(([heading]) => heading)],
     ...outcomes.map(([name, outcome]) => [
       name,
-      ...columns.map(([, value, digits]) => format(value(outcome), digits)),
+      ...columns.map(([, value, digits]) => formatNumber(value(outcome), digits).replace('−', '-')),
     ]),
   ];
 }

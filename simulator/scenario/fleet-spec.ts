@@ -2,7 +2,7 @@ import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Fields } from '../../aggregator/input/schema.js';
 import { TableOptions } from '../series/options.js';
 
-export const MAX_DEVICES = 10_000_000;
+const MAX_DEVICES = 10_000_000;
 
 export function Quantity(minimum: number, maximum: number, description: string, byDefault?: number) {
   return Type.Number({
@@ -26,7 +26,7 @@ export const UNIT_FIELDS = {
   setpointC: Quantity(-30, 40, 'The middle of the dead band.', 22.5),
   bandK: Quantity(0.1, 10, "The dead band's full width.", 1),
   comfortMarginK: Quantity(0, 15, 'How far above the band a broadcast may let a home get.', 3),
-  coldMarginK: Quantity(0, 15, 'How far below the band a broadcast may cool it.', 2),
+  coldMarginK: Quantity(0, 15, 'How far below the band a broadcast may cool it.', 1),
   minOnS: Quantity(0, 3600, "The compressor's minimum on time.", 120),
   minOffS: Quantity(0, 3600, "The compressor's minimum off time.", 180),
 };
@@ -66,7 +66,7 @@ export const FleetSpec = Fields(
     ),
     setpointSpreadK: Quantity(0, 10, 'Setpoints are drawn uniformly within ± this.', 1),
     optOut: Quantity(0, 1, 'The chance that a home has opted out, and ignores every broadcast.', 0),
-    bootWindowS: Quantity(
+    startWindowS: Quantity(
       0,
       7200,
       'After a power cut each device waits a random time within this window.',

@@ -36,108 +36,105 @@ function Outages(description: string) {
 const FilePath = (description: string) => Type.Optional(Type.String({ minLength: 1, description }));
 const Start = (description: string) => Type.Optional(Type.String({ maxLength: 64, description }));
 
-export const Scenario = Fields(
-  {
-    $schema: Type.Optional(Type.String({ description: 'For editors; loadmix ignores it.' })),
-    version: Type.Optional(Type.Literal(1, { description: 'The version of this format.' })),
-    name: Type.Optional(Type.String({ maxLength: 200, description: "The report's title." })),
-    seed: Type.Integer({
-      minimum: 0,
-      maximum: 2 ** 32 - 1,
-      default: 1,
-      description: 'The same seed gives the same homes and the same results.',
-    }),
-    start: Start(
-      'The date, or date and time, at which the run begins, such as 2018-07-23 or 2018-07-23T06:00.',
-    ),
-    durationMin: Quantity(1, MAX_MIN, 'The length of the run.'),
-    fleet: FleetSpec,
-    weather: Fields(
+export const Scenario = Fields({
+  $schema: Type.Optional(Type.String({ description: 'For editors; loadmix ignores it.' })),
+  version: Type.Optional(Type.Literal(1, { description: 'The version of this format.' })),
+  name: Type.Optional(Type.String({ maxLength: 200, description: "The report's title." })),
+  seed: Type.Integer({
+    minimum: 0,
+    maximum: 2 ** 32 - 1,
+    default: 1,
+    description: 'The same seed gives the same homes and the same results.',
+  }),
+  start: Start(
+    'The date, or date and time, at which the run begins, such as 2018-07-23 or 2018-07-23T06:00.',
+  ),
+  durationMin: Quantity(1, MAX_MIN, 'The length of the run.'),
+  fleet: FleetSpec,
+  weather: Fields(
+    {
+      constantC: Type.Optional(Quantity(-60, 60, 'An outdoor temperature that never changes.')),
+      file: FilePath('An EPW, TMY3, NSRDB or plain CSV file.'),
+      start: Start("Where in the file the run begins, if not at the scenario's start."),
+      ...WeatherOptions.properties,
+    },
+    { description: 'The outdoor temperature: either constantC or a file.' },
+  ),
+  otherLoad: Type.Optional(
+    Fields(
       {
-        constantC: Type.Optional(Quantity(-60, 60, 'An outdoor temperature that never changes.')),
-        file: FilePath('An EPW, TMY3, NSRDB or plain CSV file.'),
-        start: Start("Where in the file the run begins, if not at the scenario's start."),
-        ...WeatherOptions.properties,
-      },
-      { description: 'The outdoor temperature: either constantC or a file.' },
-    ),
-    otherLoad: Type.Optional(
-      Fields(
-        {
-          constantKw: Type.Optional(
-            Quantity(-MAX_KW, MAX_KW, "Load that never changes. It adds to the file's."),
-          ),
-          file: FilePath('A CSV of times and powers.'),
-          start: Start("Where in the file the run begins, if not at the scenario's start."),
-          ...LoadOptions.properties,
-          meanKw: Type.Optional(Quantity(0, MAX_KW, "Scales the file's load to this mean over the run.")),
-          known: Choice(['none', 'constant', 'profile', 'meter'], {
-            default: 'none',
-            description:
-              'What the controller is told of it: nothing, its mean, its mean for each hour of the day, or the readings of a second meter.',
-          }),
-        },
-        { description: "What the feeder's meter sees besides the fleet." },
-      ),
-    ),
-    meter: Fields(
-      {
-        noise: Quantity(0, 0.5, 'The standard deviation of a reading, as a share of it.', 0),
-        noiseKw: Quantity(0, MAX_KW, 'A further, independent standard deviation.', 0),
-        outages: Outages('Times at which the meter gives no reading.'),
-      },
-      { default: {}, description: "The feeder's meter." },
-    ),
-    link: Fields(
-      {
-        periodS: Type.Integer({
-          minimum: 1,
-          maximum: 300,
-          default: 10,
-          description: 'Time between broadcasts.',
-        }),
-        delayS: Quantity(0, 600, 'From a meter reading to devices hearing the broadcast that answers it.', 4),
-        loss: Quantity(0, 1, 'The chance that a device misses a broadcast.', 0),
-        outages: Outages('Times at which no device hears anything, while the aggregator goes on.'),
-      },
-      { default: {}, description: 'The broadcast.' },
-    ),
-    aggregator: Fields(
-      {
-        seesOutdoor: Type.Boolean({ default: true, description: 'Whether it has an outdoor thermometer.' }),
-        pickup: Type.Optional(
-          Fields(
-            {
-              reboundCap: EventTerms.properties.reboundCap,
-              reboundCapKw: EventTerms.properties.reboundCapKw,
-            },
-            { description: 'The cap on pick-up after a power outage.' },
-          ),
+        constantKw: Type.Optional(
+          Quantity(-MAX_KW, MAX_KW, "Load that never changes. It adds to the file's."),
         ),
-        outages: Outages('Times at which it is dead. It restarts from the state that it last saved.'),
+        file: FilePath('A CSV of times and powers.'),
+        start: Start("Where in the file the run begins, if not at the scenario's start."),
+        ...LoadOptions.properties,
+        meanKw: Type.Optional(Quantity(0, MAX_KW, "Scales the file's load to this mean over the run.")),
+        known: Choice(['none', 'constant', 'profile', 'meter'], {
+          default: 'none',
+          description:
+            'What the controller is told of it: nothing, its mean, its mean for each hour of the day, or the readings of a second meter.',
+        }),
       },
-      { default: {}, description: 'The aggregator that runs mean-field.' },
+      { description: "What the feeder's meter sees besides the fleet." },
     ),
-    events: Type.Array(Fields({ startMin, durationMin, ...EventTerms.properties }), {
-      maxItems: MAX_SPANS,
-      default: [],
-      description:
-        'Each needs one of shed, capKw, target and targetKw. Where two overlap, the later start wins.',
-    }),
-    powerOutages: Type.Array(Fields({ startMin, durationMin }), {
-      maxItems: MAX_SPANS,
-      default: [],
-      description: 'Times at which the whole feeder is dark.',
-    }),
-    policies: Type.Array(Choice(POLICIES), {
-      minItems: 1,
-      uniqueItems: true,
-      default: POLICIES,
-      description: 'The policies to compare, each on the same homes.',
-    }),
-  },
-  { title: 'loadmix scenario' },
-);
+  ),
+  meter: Fields(
+    {
+      noise: Quantity(0, 0.5, 'The standard deviation of a reading, as a share of it.', 0),
+      noiseKw: Quantity(0, MAX_KW, 'A further, independent standard deviation.', 0),
+      outages: Outages('Times at which the meter gives no reading.'),
+    },
+    { default: {}, description: "The feeder's meter." },
+  ),
+  link: Fields(
+    {
+      periodS: Type.Integer({
+        minimum: 1,
+        maximum: 300,
+        default: 10,
+        description: 'Time between broadcasts.',
+      }),
+      delayS: Quantity(0, 600, 'From a meter reading to devices hearing the broadcast that answers it.', 4),
+      loss: Quantity(0, 1, 'The chance that a device misses a broadcast.', 0),
+      outages: Outages('Times at which no device hears anything, while the aggregator goes on.'),
+    },
+    { default: {}, description: 'The broadcast.' },
+  ),
+  aggregator: Fields(
+    {
+      seesOutdoor: Type.Boolean({ default: true, description: 'Whether it has an outdoor thermometer.' }),
+      pickup: Type.Optional(
+        Fields(
+          {
+            reboundCap: EventTerms.properties.reboundCap,
+            reboundCapKw: EventTerms.properties.reboundCapKw,
+          },
+          { description: 'The cap on pick-up after a power outage.' },
+        ),
+      ),
+      outages: Outages('Times at which it is dead. It restarts from the state that it last saved.'),
+    },
+    { default: {}, description: 'The aggregator that runs mean-field.' },
+  ),
+  events: Type.Array(Fields({ startMin, durationMin, ...EventTerms.properties }), {
+    maxItems: MAX_SPANS,
+    default: [],
+    description:
+      'Each needs one of shed, capKw, target and targetKw. Where two overlap, the later start wins.',
+  }),
+  powerOutages: Type.Array(Fields({ startMin, durationMin }), {
+    maxItems: MAX_SPANS,
+    default: [],
+    description: 'Times at which the whole feeder is dark.',
+  }),
+  policies: Type.Array(Choice(POLICIES), {
+    minItems: 1,
+    uniqueItems: true,
+    default: POLICIES,
+    description: 'The policies to compare, each on the same homes.',
+  }),
+});
 export type Scenario = Static<typeof Scenario>;
 
 /** Reads and checks a scenario. The files that it names are not opened, but their paths are made absolute. */

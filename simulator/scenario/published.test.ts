@@ -1,0 +1,34 @@
+// Keeps schemas/ equal to the source. After changing a schema: npx vitest run simulator/scenario --update
+import { Ajv } from 'ajv';
+import { readFileSync } from 'node:fs';
+import { format, resolveConfig } from 'prettier';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { Config } from '../../aggregator/config/config.js';
+import { packagePath } from '../../aggregator/package-path.js';
+import { Scenario } from './scenario.js';
+
+/** loadmix fills in defaults before it checks, and an editor does not, so a field with a default is not required. */
+function forEditors(_: string, schema) {
+  if (!Array.isArray(schema?.required)) return schema;
+  const required = schema.required.filter((name) => schema.properties[name].default === undefined);
+  return { ...schema, required: required.length > 0 ? required : undefined };
+}
+
+test.each([
+  ['scenario', Scenario, ['scenario.yaml', 'one-node.json', 'two-node.json', 'slow-link.json']],
+  ['config', Config, ['config.yaml']],
+])('schemas/%s.schema.json is the source, and accepts the examples', async (name, source, examples) => {
+  const filepath = packagePath('schemas', `${name}.schema.json`);
+  const head = { $schema: 'http://json-schema.org/draft-07/schema#', title: `loadmix ${name}` };
+  const text = JSON.stringify({ ...head, ...source }, forEditors);
+  await expect(await format(text, { ...(await resolveConfig(filepath)), filepath })).toMatchFileSnapshot(
+    filepath,
+  );
+
+  const validate = new Ajv({ strict: false }).compile(JSON.parse(text));
+  for (const example of examples) {
+    validate(parse(readFileSync(packagePath('examples', example), 'utf8')));
+    expect(validate.errors, example).toBeNull();
+  }
+});
