@@ -7,6 +7,8 @@ import { ROW_S } from '../simulator/policies/outcome.js';
 import { checkScenario, type PolicyName } from '../simulator/scenario/scenario.js';
 import { valueAt, type Series } from '../simulator/series/series.js';
 import { DAY_S, HOUR_S, UTC, type TimeZone } from '../simulator/series/time-zone.js';
+import { calibrate } from '../simulator/trial/calibrate.js';
+import { meanKw } from '../simulator/trial/sampling.js';
 import type { Shed } from '../simulator/trial/evaluate.js';
 import type { Load, Span, Trial, Weather } from '../simulator/trial/trial.js';
 
@@ -116,4 +118,54 @@ export function score(cases: readonly { estimate: Shed; truthKw: number }[]): {
       Number(estimate.shedKwLow <= truthKw && truthKw <= estimate.shedKwHigh),
     )!,
   };
+}
+
+/** Calibrates on a half-hour shed at 35 °C, and predicts an hour's shed at 38 °C with no control of the rebound. */
+export async function predictRebound(
+  fleet: { devices: number; ratedKw: number },
+  policy: PolicyName,
+  seed: number,
+) {
+  const steady = (valueC: number): Weather => ({
+    timesS: Float64Array.of(JUNE_S, JUNE_S + 8 * HOUR_S),
+    values: Float64Array.of(valueC, valueC),
+    stepS: 8 * HOUR_S,
+    maxGapS: 8 * HOUR_S,
+  });
+  const shedOf = (hours: number) => ({
+    startS: JUNE_S + 3 * HOUR_S,
+    endS: JUNE_S + (3 + hours) * HOUR_S,
+    terms: { shed: 1 },
+  });
+  const { load } = await simulatedFleet(fleet, steady(35), [shedOf(0.5)], { policy, seed, stepS: 60 });
+  const noise = drift(seed, 60, 600);
+  const feeder = { ...load, values: load.values.map((kw) => kw + fleet.devices * (4 + 0.04 * noise())) };
+  // A managed test comes with a record, which knows the nameplates. An unmanaged one is just a file.
+  const recorded = policy === 'mean-field' && { fleet: { ...fleet, periodS: 10 } };
+  const calibration = await calibrate(
+    trialOf({ load: feeder, weather: steady(35), ...recorded }, [shedOf(0.5)]),
+  );
+
+  const reboundKwh = async (homes: object, runSeed: number) => {
+    const run = await simulatedFleet(homes, steady(38), [shedOf(1)], {
+      policy: 'thermostat',
+      seed: runSeed,
+      stepS: 60,
+    });
+    const after = { startS: shedOf(1).endS, endS: JUNE_S + 8 * HOUR_S };
+    return (changeKw(run, after) * (after.endS - after.startS)) / HOUR_S;
+  };
+  return {
+    calibration,
+    predictedKwh: await reboundKwh(calibration.fleet, 1),
+    trueKwh: await reboundKwh(fleet, seed + 1),
+  };
+}
+
+/** The true mean change of power over a span. */
+export function changeKw(
+  { load, undisturbed }: { load: Load; undisturbed: Load },
+  { startS, endS }: Span,
+): number {
+  return meanKw(load, startS, endS) - meanKw(undisturbed, startS, endS);
 }

@@ -1,4 +1,4 @@
-import { extent } from 'd3-array';
+import { quantile } from 'd3-array';
 import { InputError } from '../../aggregator/input/input-error.js';
 import type { LoadOptions } from './options.js';
 import type { SeriesFile } from './series.js';
@@ -26,7 +26,9 @@ const POWER: Quantity<Unit> = {
   others:
     /reactive|apparent|factor|\b([km]?va(rh?)?|w m ?2|wh m ?2|volt\w*|current|amps?|temp\w*|bulb|cost|price|flag)\b/,
   unitIn(words) {
-    const short = words.replace(/\b(?:(k)ilo|(m)ega|(g)iga)? ?watts?(?: ?(h)ours?)?\b/, ' $1$2$3w$4');
+    const short = words
+      .replace(/\b(?:(k)ilo|(m)ega|(g)iga)? ?watts?(?: ?(h)ours?)?\b/, ' $1$2$3w$4')
+      .replace(/wh h\b/, 'w');
     return short.split(' ').reduce<Unit | undefined>((found, word) => UNITS.get(word) ?? found, undefined);
   },
 };
@@ -65,8 +67,7 @@ export function loadOf(table: Table, options: LoadOptions = {}, fallbackZone?: T
 
   const stated = options.timeZone === undefined ? undefined : namedZone(options.timeZone);
   const timeline = toTimeline(table, times, kilo, stated, fallbackZone);
-  const namedEnd = times.columns.some((column) => /\b(end|ending|he)\b/.test(wordsOf(table.header[column]!)));
-  const stamp = options.stamp ?? (namedEnd ? 'end' : 'start');
+  const stamp = options.stamp ?? (times.marksEnds ? 'end' : 'start');
   const reading = { format: 'CSV', column: name, unit, typicalYear: false } as const;
   if (unit.endsWith('h') && isRunningTotal(timeline.values)) {
     table.notes.push(`The column ${quote(name)} is a running total, so power is its rise from row to row.`);
@@ -74,7 +75,7 @@ export function loadOf(table: Table, options: LoadOptions = {}, fallbackZone?: T
   }
   if (stamp === 'end' && !options.stamp) {
     table.notes.push(
-      'Each time was read as the end of its interval, as the header says. If not, set `stamp`.',
+      'Each time was read as the end of its interval, as the header or a time of 24:00 shows. If not, set `stamp`.',
     );
   }
   const timesS = timeline.timesS.map((timeS) => timeS - (stamp === 'end' ? timeline.stepS : 0));
@@ -82,14 +83,19 @@ export function loadOf(table: Table, options: LoadOptions = {}, fallbackZone?: T
   return toSeriesFile(table, { ...timeline, timesS, values: valuesKw }, options, reading);
 }
 
-/** A code is a reading like any other where the rest of the column comes near it. */
+/** A code is a reading like any other where the load could have moved to it from the reading before. */
 function withoutCodes(values: Float64Array): Float64Array {
-  const isCode = (value: number) => CODE.test(String(value));
-  const [low, high] = extent(values.filter((value) => !isCode(value)));
-  if (low === undefined) return values.map((value) => (value < -1 ? NaN : value));
-  const margin = 0.25 * Math.max(Math.abs(low), Math.abs(high));
-  const isFar = (value: number) => value > high + margin || value < low - margin || (value < 0 && low > 0);
-  return values.map((value) => (isFar(value) && isCode(value) ? NaN : value));
+  const isCode = (value: number) => Math.abs(value) >= 1 && CODE.test(String(value));
+  const readings = values.filter((value) => !Number.isNaN(value) && !isCode(value));
+  const moves = readings.subarray(1).map((value, i) => Math.abs(value - readings[i]!));
+  const reach = 3 * (quantile(moves, 0.95) ?? Infinity);
+  const exports = readings.some((value) => value < 0);
+  let previous = readings[0] ?? NaN;
+  return values.map((value) => {
+    if (isCode(value) && ((value < 0 && !exports) || Math.abs(value - previous) > reach)) return NaN;
+    if (!Number.isNaN(value)) previous = value;
+    return value;
+  });
 }
 
 function isRunningTotal(values: Float64Array): boolean {

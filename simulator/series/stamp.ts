@@ -20,7 +20,7 @@ const STAMP = new RegExp(
     String.raw` ?(Z|UTC|GMT)?(?:([-+])([01]?\d):?([0-5]\d)?)?(?: ?\[[\w/+-]+\]| [A-Z]{1,3}[SDE]T)?)?$`,
   'i',
 );
-const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d)?:?(\d\d)?(Z|[-+][\d:]+)?)?$/;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d):?(\d\d)?(Z|[-+][\d:]+)?)?$/;
 const SPREADSHEET_EPOCH_DAYS = 25_569;
 
 export function parseStamp(text: string): Stamp | undefined {
@@ -47,8 +47,8 @@ export function parseStamp(text: string): Stamp | undefined {
 function respell(text: string): string {
   const counted = Number(text.replace(',', '.'));
   const iso = (timeS: number) => new Date(1000 * timeS).toISOString();
-  // Unix seconds and milliseconds from 1990 to 2030 and on cannot be taken for a date without separators.
-  if (counted > 6e8 && counted < 1.97e9) return iso(counted);
+  // Unix seconds, Unix milliseconds and a spreadsheet's days, each from about 1990 to 2090.
+  if (counted > 6e8 && counted < 4e9) return iso(counted);
   if (counted > 6e11 && counted < 4e12) return iso(counted / 1000);
   if (counted > 30_000 && counted < 70_000) {
     return iso(Math.round((counted - SPREADSHEET_EPOCH_DAYS) * DAY_S)).slice(0, 19);
@@ -59,6 +59,7 @@ function respell(text: string): string {
   return text
     .replace(/\s+/g, ' ')
     .replace(WEEKDAY, '')
+    .replace(/(?<=:\d\d) [-–] .*$/, '')
     .replace(/^'/, '')
     .replace(/(?<=\d)(st|nd|rd|th)\b/, '');
 }
@@ -66,6 +67,7 @@ function respell(text: string): string {
 /** The wall time of a date's midnight, or NaN when it is no date. `order` counts only where it is open. */
 export function midnightS(date: string, order: DateOrder): number {
   const parts = date.split(/[-/., ]+/);
+  if (parts.length !== 3) return NaN;
   const named = parts.findIndex((part) => /^[a-z]/i.test(part));
   const used = named >= 0 ? (named === 0 ? 'mdy' : 'dmy') : parts[0]!.length === 4 ? 'ymd' : order;
   const [y, m, d] = ['y', 'm', 'd'].map((field) => parts[used.indexOf(field)]!) as [string, string, string];

@@ -29,8 +29,12 @@ export function readTable(path: string, options: TableOptions = {}): Table {
   return parseTable(readTextFile(path, MAX_BYTES), path, options);
 }
 
-export function parseTable(text: string, path: string, options: TableOptions = {}): Table {
-  if (/^PK\x03\x04|^ÐÏ\x11|^\x1f‹/.test(text) || text.slice(0, 1000).replace(/\0+$/, '').includes('\0')) {
+export function parseTable(whole: string, path: string, options: TableOptions = {}): Table {
+  // A logger that lost power may leave zero bytes at the end of its file.
+  let end = whole.length;
+  while (whole[end - 1] === '\0') end--;
+  const text = whole.slice(0, end);
+  if (text.startsWith('PK\x03\x04') || text.slice(0, 1000).includes('\0')) {
     throw new InputError(`${path}: a workbook, an archive or another binary file; save or unpack it as CSV`);
   }
   if (/^\s*(<[!?a-z]|[[{]\s*["[{])/i.test(text.slice(0, 1000))) {
@@ -46,12 +50,12 @@ export function parseTable(text: string, path: string, options: TableOptions = {
   const [rows, lines] = [all.rows.filter(kept), all.lines.filter(kept)];
   const notes: string[] = [];
   let cutLine = all.cutLine;
-  if (cutLine === undefined && !/\n[ \t]*$/.test(text.slice(-100)) && isCutOff(rows)) {
+  if (cutLine === undefined && isCutOff(rows, /\n[ \t]*$/.test(text.slice(-100)))) {
     rows.pop();
     cutLine = lines.pop();
   }
   if (cutLine !== undefined) {
-    notes.push(`Line ${cutLine} looks cut off, and was left out. If it is whole, end it with a line break.`);
+    notes.push(`Line ${cutLine} looks cut off, and was left out.`);
   }
   if (rows.length === 0) throw new InputError(`${path}: has no rows of data`);
 
@@ -71,14 +75,14 @@ export function parseTable(text: string, path: string, options: TableOptions = {
   return table;
 }
 
-/** Whether a last row with no line break after it falls short of those before: in cells, decimals or digits. */
-function isCutOff(rows: readonly (readonly string[])[]): boolean {
+/** Whether the last row falls short of those before: in cells or, with no line break after it, in digits. */
+function isCutOff(rows: readonly (readonly string[])[], ended: boolean): boolean {
   const [last, ...before] = rows.slice(-21).reverse();
   if (!last || before.length === 0) return false;
   if (before.every((row) => row.length > last.length)) return true;
   const cell = last.at(-1)!;
   const others = before.map((row) => row[last.length - 1] ?? '').filter((other) => /^-?[\d.,]+$/.test(other));
-  if (others.length < 2 || !/^-?[\d.,]*$/.test(cell)) return false;
+  if (ended || others.length < 2 || !/^-?[\d.,]*$/.test(cell)) return false;
   if (/[-.,]$/.test(cell)) return !others.some((other) => /[.,]$/.test(other));
   const decimals = (number: string) => /[.,](\d*)$/.exec(number)?.[1]!.length ?? 0;
   // Programs that trim trailing zeros write "12" for 12.0, so a fixed count shows only by a zero kept.

@@ -5,6 +5,7 @@ import type { SeriesOptions } from './options.js';
 import { midnightS, parseStamp, type DateOrder, type Stamp } from './stamp.js';
 import { findColumn, listColumns, plainName, quote, rowError, type Table } from './table.js';
 import { DAY_S, formatTime } from './time-zone.js';
+import { wordsOf } from './value-column.js';
 
 /** The time of each row as it is written. */
 export interface WrittenTimes {
@@ -14,6 +15,8 @@ export interface WrittenTimes {
   wallS: Float64Array;
   /** NaN where a time carries no offset. */
   offsetsS: Float64Array;
+  /** The header, or days that run to 24:00, show that each time ends an interval. */
+  marksEnds: boolean;
 }
 
 const TIME_NAME = /time|date|stamp|epoch|unix|^ts?$|zeit|datum|fecha|hora|heure|start|period/;
@@ -43,8 +46,10 @@ export function writtenTimes(table: Table, options: SeriesOptions): WrittenTimes
     );
   }
 
-  const midnights = readDates(table, stamps, options.dateOrder);
-  const utc = columns.some((column) => /(?<![a-z])(utc|gmt)(?![a-z]| ?[-+]\d)/i.test(table.header[column]!));
+  const heading = wordsOf(columns.map((column) => table.header[column]).join(' '));
+  const headed = /\bmm dd yy/.test(heading) ? 'mdy' : /\bdd mm yy/.test(heading) ? 'dmy' : undefined;
+  const midnights = readDates(table, stamps, options.dateOrder ?? headed);
+  const utc = /\b(utc|gmt)\b(?! \d)/.test(heading);
   return {
     columns,
     wallS: Float64Array.from(stamps, (stamp, row) => {
@@ -58,6 +63,7 @@ export function writtenTimes(table: Table, options: SeriesOptions): WrittenTimes
       return wallS;
     }),
     offsetsS: Float64Array.from(stamps, (stamp) => stamp?.offsetS ?? (utc ? 0 : NaN)),
+    marksEnds: /\b(end|ending|he)\b/.test(heading) || stamps.some((stamp) => stamp?.sinceMidnightS === DAY_S),
   };
 }
 
@@ -74,13 +80,13 @@ function findTimes(
   const [hour, minute] = [named(/^(hour|hr|hourending|he)$/), named(/^minute$/)];
   const hourOf = (row: readonly string[]) => `${row[hour] ?? ''}:${(row[minute] ?? '').padStart(2, '0')}`;
 
-  // A bare number counts as a time only under a fitting name, or first in the row.
-  const holdsStamps = (name: string, i: number) =>
-    most(
-      i,
-      (cell) => !!parseStamp(cell) && (i === 0 || TIME_NAME.test(name) || /^\w+[-/. ]+\w+\W/.test(cell)),
-    );
-  const stamp = wanted === undefined ? names.findIndex(holdsStamps) : findColumn(table, wanted);
+  // A bare number counts as a time only where no date is written, and under a fitting name or first in the row.
+  const stamped = names.map((_, i) => i).filter((i) => most(i, (cell) => !!parseStamp(cell)));
+  const found =
+    stamped.find((i) => most(i, (cell) => !/^[\d.,]+$/.test(cell) || /\..*\./.test(cell))) ??
+    stamped.find((i) => TIME_NAME.test(names[i]!) || i === 0) ??
+    -1;
+  const stamp = wanted === undefined ? found : findColumn(table, wanted);
   if (stamp < 0 && Math.min(year, month, day, hour) >= 0) {
     return {
       columns: [year, month, day, hour, minute].filter((column) => column >= 0),
@@ -94,15 +100,19 @@ function findTimes(
     );
   }
   const isClock = (i: number) => most(i, (cell) => TIME_OF_DAY.test(cell) && !parseStamp(cell));
-  const isDate = (i: number) =>
-    most(i, (cell) => parseStamp(cell)?.sinceMidnightS === 0 && !cell.includes(':'));
-  const date = isClock(stamp) ? names.findIndex(holdsStamps) : stamp;
+  const date = isClock(stamp) ? found : stamp;
   const clock = isClock(stamp) ? stamp : names.findIndex((_, i) => isClock(i));
-  if (date >= 0 && isDate(date) && clock >= 0) {
-    return { columns: [date, clock], textOf: (row) => `${row[date] ?? ''} ${row[clock] ?? ''}`.trim() };
+  // A spreadsheet may have added midnight to each date.
+  const dateOf = (row: readonly string[]) => (row[date] ?? '').replace(/[ T]0?0:00(:00)?$/, '');
+  if (
+    date >= 0 &&
+    sample.every((row) => !dateOf(row).includes(':')) &&
+    most(date, (cell) => parseStamp(cell)?.sinceMidnightS === 0)
+  ) {
+    if (clock >= 0)
+      return { columns: [date, clock], textOf: (row) => `${dateOf(row)} ${row[clock] ?? ''}`.trim() };
+    if (hour >= 0) return { columns: [date, hour], textOf: (row) => `${dateOf(row)} ${hourOf(row)}` };
   }
-  if (isDate(stamp) && hour >= 0)
-    return { columns: [stamp, hour], textOf: (row) => `${row[stamp] ?? ''} ${hourOf(row)}` };
   return { columns: [stamp], textOf: (row) => row[stamp] ?? '' };
 }
 

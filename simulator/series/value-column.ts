@@ -1,4 +1,5 @@
 // Finds the column of a quantity, and its unit.
+import { least } from 'd3-array';
 import { InputError } from '../../aggregator/input/input-error.js';
 import { markShownBy } from './numbers.js';
 import type { SeriesOptions } from './options.js';
@@ -88,8 +89,13 @@ function chooseColumn(table: Table, timeColumns: readonly number[], quantity: Qu
     .filter((i) => !timeColumns.includes(i) && sample.some((row) => isNumber(row[i])));
   const possible = numeric.filter((i) => !quantity.others.test(words[i]!));
   const named = quantity.names.map((name) => possible.filter((i) => name.test(words[i]!)));
-  const best =
-    named.find((columns) => columns.length > 0)?.[0] ?? (possible.length === 1 ? possible[0] : undefined);
+  const [first = possible.length === 1 ? possible : []] = named.filter((columns) => columns.length > 0);
+  // Of "Zone 2" and "Zone 1", the lower number, so that the order of columns changes nothing.
+  const stem = (i: number) => words[i]!.replace(/\d+/g, '');
+  const best = least(
+    first.filter((i) => stem(i) === stem(first[0]!)),
+    (a, b) => words[a]!.localeCompare(words[b]!, 'en', { numeric: true }),
+  );
   if (best === undefined) {
     throw new InputError(
       `${table.path}: no column with numbers is named as ${quantity.name}; set \`column\` to one of ${listColumns(table)}`,

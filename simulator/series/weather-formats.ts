@@ -31,13 +31,21 @@ export function recogniseWeather(table: Table, options: WeatherOptions): Weather
   }
   const times = writtenTimes(table, options);
   const names = table.header.map(plainName);
-  if (names.includes('datemmddyyyy') && names.includes('drybulbc') && table.titles.length > 0) {
-    return { format: 'TMY3', table, times, zone: zoneOf(table, table.titles.at(-1)![3]) };
+  const station = table.titles.find(([id = '']) => /^\d{6}$/.test(id));
+  if (station && names.includes('datemmddyyyy')) {
+    return { format: 'TMY3', table, times, zone: zoneOf(table, station[3]) };
   }
   const [labels = [], site = []] = table.titles.slice(-2);
-  const zoneAt = labels.map(plainName).indexOf('timezone');
-  if (zoneAt >= 0 && names.includes('year')) {
-    return { format: 'NSRDB', table, times, zone: zoneOf(table, site[zoneAt]), unit: 'C' };
+  const ofSite = (label: string) => site[labels.map(plainName).indexOf(label)];
+  if (ofSite('timezone') !== undefined && names.includes('year')) {
+    const celsius = /^c/i.test(ofSite('temperatureunits') ?? 'c');
+    return {
+      format: 'NSRDB',
+      table,
+      times,
+      zone: zoneOf(table, ofSite('timezone')),
+      ...(celsius && { unit: 'C' }),
+    };
   }
   return { format: 'CSV', table, times };
 }
@@ -63,5 +71,5 @@ function epwTimes(table: Table): WrittenTimes {
       return timeS;
     throw rowError(table, row, 'does not start with a year, month, day, hour (1 to 24) and minute');
   });
-  return { columns: [0, 1, 2, 3, 4], wallS, offsetsS: wallS.map(() => NaN) };
+  return { columns: [0, 1, 2, 3, 4], wallS, offsetsS: wallS.map(() => NaN), marksEnds: false };
 }

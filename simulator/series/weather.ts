@@ -16,18 +16,15 @@ const TO_CELSIUS = {
   F: (value: number) => (value - 32) / 1.8,
   K: (value: number) => value - 273.15,
 };
-const UNIT_WORDS = {
-  C: /\b((deg|te?mp)?c|celsius|centigrade)\b/,
-  F: /\b((deg|te?mp)?f|fahrenheit)\b/,
-  K: /\b((deg|te?mp)?k|kelvin)\b/,
-};
+const UNIT_WORD = /\b(?:(?:deg|te?mp)?([cfk])|(c)elsius|(c)entigrade|(f)ahrenheit|(k)elvin)\b/g;
 
 const TEMPERATURE: Quantity<Unit> = {
   name: 'a temperature',
   names: [/dry ?bulb|outdoor|outside|ambient|\b(oat|t2m|tamb|tdry|t ?out|air temp)/, /temp|\btmp[cf]?\b/],
   others:
     /\b(dew|wet|indoor|inside|room|soil|ground|water|feels|apparent|set ?point|source|uncert|flag|humidity|wind|power|load|[km]?wh?\b)/,
-  unitIn: (words) => (['C', 'F', 'K'] as const).find((unit) => UNIT_WORDS[unit].test(words)),
+  unitIn: (words) =>
+    [...words.matchAll(UNIT_WORD)].at(-1)?.slice(1).join('').toUpperCase() as Unit | undefined,
   small: true,
 };
 

@@ -32,14 +32,12 @@ export function readRecordedTrial(path: string): Trial {
       // What only a part of the record has would leave the other days without a baseline.
       other: otherKw.values.length > 0.9 * loadKw.values.length ? otherKw : undefined,
       weather: outdoors.values.length > 0 ? { ...centred, maxGapS: 3 * HOUR_S } : undefined,
-      events: record
-        .eventsRun()
-        .map(({ name, startMs, endMs, terms }) => ({
-          name,
-          startS: startMs / 1000,
-          endS: endMs / 1000,
-          terms,
-        })),
+      events: record.eventsRun().map(({ name, startMs, endMs, terms }) => ({
+        name,
+        startS: startMs / 1000,
+        endS: endMs / 1000,
+        terms,
+      })),
       excluded,
       fleet,
       notes: [],
