@@ -105,6 +105,9 @@ describe('a config', () => {
         expect(error).toBeInstanceOf(InputError);
       }
     });
-    fc.assert(property, { numRuns: 50 });
+    fc.assert(property, {
+      numRuns: Number(process.env.LOADMIX_FUZZ_RUNS ?? 50),
+      interruptAfterTimeLimit: 60_000,
+    });
   });
 });

@@ -61,5 +61,7 @@ function sectionsOf(schema, path = ''): string[] {
 it('docs/config.md describes every field as the schema has it', async () => {
   const [introduction] = readFileSync(PAGE, 'utf8').split(MARK);
   const page = [introduction, MARK, ...sectionsOf(Config)].join('\n\n');
-  await expect(await format(page, { parser: 'markdown' })).toMatchFileSnapshot(PAGE);
+  await expect(
+    await format(page, { parser: 'markdown', embeddedLanguageFormatting: 'off' }),
+  ).toMatchFileSnapshot(PAGE);
 });

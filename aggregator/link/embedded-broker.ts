@@ -115,9 +115,11 @@ function accessRules(
       done(null, true);
     },
     authenticate(client, username, _password, done) {
-      if (roles.has(client) || (username !== 'aggregator' && username !== 'meter')) return done(null, true);
-      const error = new Forbidden(`wrong password for "${username}"; see broker.meterPassword`);
-      done(error as AuthenticateError, false);
+      const refused = !roles.has(client) && (username === 'aggregator' || username === 'meter');
+      const error = refused
+        ? new Forbidden(`wrong password for "${username}"; see broker.meterPassword`)
+        : null;
+      done(error as AuthenticateError | null, !refused);
     },
     authorizePublish(client, packet, done) {
       const role = client && roles.get(client);

@@ -5,6 +5,7 @@ import { toCsv, type Cell } from '../csv.js';
 import { InputError, suggest } from '../input/input-error.js';
 import { fileError } from '../input/text-file.js';
 import { openRecord, type RecordReader } from './reader.js';
+import { recordError } from './schema.js';
 
 const CHUNK_ROWS = 1000;
 const QUARTER_HOUR_MS = 900_000;
@@ -50,11 +51,11 @@ export async function exportRecord(path: string, options: ExportOptions): Promis
       throw new InputError(`${csv}: this is the record itself; it was left as it is`);
     }
     const chunks = csvChunks(record, TABLES[table]!, [fromMs, toMs], timeFormat(zone));
-    await pipeline(chunks, csv === undefined ? process.stdout : createWriteStream(csv)).catch(
-      (error: unknown) => {
-        throw fileError('syscall' in (error as object) ? (csv ?? 'standard output') : path, error);
-      },
-    );
+    await pipeline(chunks, csv === undefined ? process.stdout : createWriteStream(csv));
+  } catch (error) {
+    throw 'syscall' in (error as object)
+      ? fileError(csv ?? 'standard output', error)
+      : recordError(path, error);
   } finally {
     record.close();
   }
@@ -66,11 +67,13 @@ function* csvChunks(
   spanMs: [number, number],
   formatTime: (timeMs: number) => string,
 ): Generator<string> {
-  const { columns, rows } = record.table(sql, ...spanMs);
+  const columns = record.columnsOf(sql);
   const isTime = columns.map((name) => TIME_COLUMNS.includes(name));
   let chunk: Cell[][] = [columns];
-  for (const row of rows) {
-    const cells = row.map((cell, i) => (isTime[i] && cell !== null ? formatTime(Number(cell)) : cell));
+  for (const row of record.select<Record<string, Cell>>(sql, ...spanMs)) {
+    const cells = Object.values(row).map((cell, i) =>
+      isTime[i] && cell !== null ? formatTime(Number(cell)) : cell,
+    );
     if (chunk.push(cells) < CHUNK_ROWS) continue;
     yield toCsv(chunk);
     chunk = [];

@@ -1,11 +1,10 @@
 import type { Database } from 'better-sqlite3';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import type { EventTerms } from '../control/event.js';
-import type { Cell } from '../csv.js';
 import { fileError } from '../input/text-file.js';
 import type { Sample } from '../operations.js';
 import type { About, EventRow, Reading } from './rows.js';
-import { openDatabase, SUMMARY_SPANS_MS } from './schema.js';
+import { openDatabase, recordError, SUMMARY_SPANS_MS } from './schema.js';
 
 const SQLITE_HEADER = 'SQLite format 3\0';
 const EVER = Number.MAX_SAFE_INTEGER;
@@ -43,7 +42,9 @@ export class RecordReader {
   constructor(protected readonly db: Database) {}
 
   about(): About {
-    return this.state('about') as About;
+    const about = this.state('about') as About | undefined;
+    if (about) return about;
+    throw recordError(this.db.name, 'no aggregator has run on this record');
   }
 
   /** In order of time, one at a time. */
@@ -64,12 +65,10 @@ export class RecordReader {
 
   /** The events that devices were really steered by. One that was cut short has the end that it really had. */
   eventsRun(): EventRow[] {
-    const steered = this.db
-      .prepare(`SELECT 1 FROM readings WHERE time_ms >= ? AND time_ms < ? AND event_id = ? LIMIT 1`)
-      .pluck();
+    const steered = 'SELECT 1 FROM readings WHERE time_ms >= ? AND time_ms < ? AND event_id = ? LIMIT 1';
     return this.events()
       .map((event) => ({ ...event, endMs: Math.min(event.endMs, event.outcomeMs ?? EVER) }))
-      .filter(({ id, startMs, endMs }) => steered.get(startMs, endMs, String(id)));
+      .filter(({ id, startMs, endMs }) => [...this.select(steered, startMs, endMs, String(id))].length > 0);
   }
 
   /** Averages over even spans. Long spans come from the summaries, so the work follows the number of points. */
@@ -89,14 +88,13 @@ export class RecordReader {
     return [...this.select<Sample>(sql, fromMs, toMs, stepMs)];
   }
 
-  /** A query's column names, and its rows one at a time. */
-  table(sql: string, ...values: number[]): { columns: string[]; rows: Iterable<Cell[]> } {
-    const query = this.db.prepare<number[], Cell[]>(sql).raw();
-    return { columns: query.columns().map(({ name }) => name), rows: query.iterate(...values) };
-  }
-
-  private select<Row>(sql: string, ...values: (string | number)[]): IterableIterator<Row> {
-    return this.db.prepare<unknown[], Row>(sql).iterate(...values);
+  /** Any query's rows, one at a time. */
+  *select<Row>(sql: string, ...values: (string | number)[]): Generator<Row> {
+    try {
+      yield* this.db.prepare<unknown[], Row>(sql).iterate(...values);
+    } catch (error) {
+      throw recordError(this.db.name, error);
+    }
   }
 
   selectEvents(clauses: string, ...values: (string | number)[]): EventRow[] {
@@ -104,16 +102,31 @@ export class RecordReader {
       `${SELECT_EVENTS} ${clauses}`,
       ...values,
     );
-    return Array.from(rows, (row) => ({ ...row, terms: JSON.parse(row.terms) as EventTerms }));
+    return Array.from(rows, (row) => ({ ...row, terms: this.#parse(row.terms) as EventTerms }));
+  }
+
+  columnsOf(sql: string): string[] {
+    return this.db
+      .prepare(sql)
+      .columns()
+      .map(({ name }) => name);
   }
 
   /** A value that the aggregator saved, or undefined. */
   state(name: string): unknown {
     const [row] = this.select<{ json: string }>('SELECT json FROM state WHERE name = ?', name);
-    return row && JSON.parse(row.json);
+    return row && this.#parse(row.json);
   }
 
   close(): void {
     this.db.close();
+  }
+
+  #parse(json: string): unknown {
+    try {
+      return JSON.parse(json);
+    } catch (error) {
+      throw recordError(this.db.name, error);
+    }
   }
 }

@@ -1,10 +1,12 @@
 import Database from 'better-sqlite3';
 import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { PLAIN_RATES } from '../../shared/rates.js';
 import { scratchFolder } from '../../testing/peers.js';
+import { InputError } from '../input/input-error.js';
 import { exportRecord } from './export.js';
 import { isRecord, openRecord } from './reader.js';
 import { openDatabase } from './schema.js';
@@ -82,6 +84,33 @@ describe('opening a record', () => {
     db.close();
   });
 
+  it('gives a message, and no stack trace, however it is damaged', async () => {
+    const whole = writer();
+    whole.commit({ events: [event(1)], readings: Array.from({ length: 200 }, (_, i) => reading(T0 + i, i)) });
+    whole.close();
+    const bytes = readFileSync(whole.path);
+    const damage = fc.tuple(fc.nat(bytes.length - 1), fc.nat(255), fc.nat(40));
+    const property = fc.asyncProperty(fc.array(damage, { minLength: 1, size: 'medium' }), async (damages) => {
+      const path = newPath();
+      const copy = Buffer.from(bytes);
+      for (const [at, byte, length] of damages) copy.fill(byte, at, Math.min(at + 1 + length, copy.length));
+      writeFileSync(path, copy);
+      try {
+        for (const table of ['readings', 'events']) await exportRecord(path, { table, csv: `${path}.csv` });
+        const record = writer(path);
+        record.eventsRun();
+        record.history(T0, T0 + DAY_MS, 10);
+        record.close();
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    });
+    await fc.assert(property, {
+      numRuns: Number(process.env.LOADMIX_FUZZ_RUNS ?? 20),
+      interruptAfterTimeLimit: 60_000,
+    });
+  });
+
   it('tells it from a table of text', () => {
     const csv = newPath('load.csv');
     writeFileSync(csv, 'time');
@@ -125,7 +154,7 @@ describe('retention', () => {
       });
       record.flush(timeMs - 2 * DAY_MS);
     }
-    const count = (table: string) => [...record.table(`SELECT 1 FROM ${table}`).rows].length;
+    const count = (table: string) => [...record.select(`SELECT 1 FROM ${table}`)].length;
     expect(['readings', 'broadcasts', 'actions', 'summaries', 'events'].map(count)).toEqual([3, 3, 3, 6, 1]);
     expect(record.lastEventId()).toBe(3);
   });

@@ -78,7 +78,7 @@ export function openDatabase(
     return db;
   } catch (error) {
     db?.close();
-    throw new InputError(`${path}: ${messageOf(error)}`);
+    throw recordError(path, error);
   }
 }
 
@@ -99,4 +99,16 @@ function migrate(db: Database.Database, version: number, migrations: readonly st
     db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma(`user_version = ${migrations.length}`);
   })();
+}
+
+/** Turns whatever went wrong with a record into an error that a user can act on. */
+export function recordError(path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const code = error instanceof Database.SqliteError ? error.code : '';
+  const hint = /CANTOPEN|READONLY/.test(code)
+    ? '; even a reader must be able to make files beside it, so work on a copy or as its owner'
+    : code.includes('CORRUPT') || error instanceof SyntaxError
+      ? '; the record is damaged, so restore a backup or move it away'
+      : '';
+  return new InputError(`${path}: ${messageOf(error)}${hint}`);
 }

@@ -1,11 +1,11 @@
 import type { Database, Statement, Transaction } from 'better-sqlite3';
 import { IN_MEMORY } from '../config/config.js';
-import { InputError, messageOf } from '../input/input-error.js';
+import { messageOf } from '../input/input-error.js';
 import type { Published } from '../link/publisher.js';
 import { lockRecord } from './lock.js';
 import { RecordReader } from './reader.js';
 import type { About, Action, EventRow, Reading } from './rows.js';
-import { openDatabase, SUMMARY_SPANS_MS } from './schema.js';
+import { openDatabase, recordError, SUMMARY_SPANS_MS } from './schema.js';
 
 /** Rows kept in memory while the record cannot be written: some hours' worth. Past that, the oldest go. */
 const MAX_BACKLOG = 20_000;
@@ -66,7 +66,7 @@ export function openRecordWriter(path: string, about: About): RecordWriter {
   } catch (error) {
     db?.close();
     unlock();
-    throw error instanceof InputError ? error : new InputError(`${path}: ${messageOf(error)}`);
+    throw recordError(path, error);
   }
 }
 
@@ -141,7 +141,8 @@ export class RecordWriter extends RecordReader {
   }
 
   #highest(column: string, table: string): number {
-    return this.db.prepare<[], number | null>(`SELECT max(${column}) FROM ${table}`).pluck().get() ?? 0;
+    const [row] = this.select<{ highest: number | null }>(`SELECT max(${column}) AS highest FROM ${table}`);
+    return row?.highest ?? 0;
   }
 
   #write(more: readonly Write[]): void {

@@ -18,7 +18,7 @@ const phase = (rig: Rig) => rig.aggregator.status().phase;
 function actionsOf(rig: Rig): string[] {
   const record = openRecord(rig.recordFile);
   onTestFinished(() => record.close());
-  return [...record.table("SELECT action || ': ' || detail FROM actions").rows].flat().map(String);
+  return [...record.select("SELECT action || ': ' || detail FROM actions")].flatMap(Object.values);
 }
 
 async function expectShed(rig: Rig, baselineKw: number) {
@@ -98,7 +98,8 @@ describe.skipIf(lacks('mosquitto'))('a Mosquitto that restarts', () => {
     await until('the loss to be seen', () => !rig.aggregator.status().broker.connected);
     const heard = rig.device.payloads.length;
     expectGentleReturn(await rig.run(40), baselineKw);
-    expect(rig.alarms()).toContain('broker');
+    expect(rig.alarms()).toEqual(['broker']);
+    expect(rig.aggregator.status()).toMatchObject({ limitKw: null, meter: { ok: true } });
 
     broker = await startMosquitto({ port: broker.port });
     await until('both to return', () => rig.aggregator.status().broker.connected && rig.device.subscribed);

@@ -19,10 +19,12 @@ export function followClock(
   const jumpMs = timeline.jumpMs();
   const skipsToMs = jumpMs <= MAX_WAITING_JUMP_MS ? timeline.nowMs() + jumpMs : undefined;
   const jump = `the system clock jumped ${jumpMs > 0 ? 'forward' : 'back'} by ${Math.round(Math.abs(jumpMs) / 1000)} s`;
-  if (jumpMs !== 0 && (!fleetAtRest || schedule.hasBusiness(skipsToMs))) {
-    return journal.setAlarm('clock', `${jump}; events keep to the time before that until they are over`);
-  }
-  journal.setAlarm('clock', undefined);
+  const waits = jumpMs !== 0 && (!fleetAtRest || schedule.hasBusiness(skipsToMs));
+  journal.setAlarm(
+    'clock',
+    waits ? `${jump}; events keep to the time before that until they are over` : undefined,
+  );
+  if (waits) return;
   if (Math.abs(driftMs) > NOISE_MS) timeline.step(driftMs);
   if (jumpMs === 0) return;
   schedule.reload();

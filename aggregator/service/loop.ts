@@ -126,14 +126,16 @@ export class Loop {
 
   /** Returns why it failed, if it did. Nothing is published then, so devices fall back by themselves. */
   #step(power: Power): string | undefined {
-    const { timeline, schedule, record, log } = this.#parts;
+    const { timeline, schedule, link, record, log } = this.#parts;
     try {
       schedule.finish(timeline.nowMs());
       followClock(this.#parts, this.#decision.phase === 'idle');
       const nowMs = timeline.nowMs();
       this.#power = power;
       if (power.feederKw !== undefined) this.#lastReadingMs = nowMs;
-      this.#act(power, nowMs);
+      // With no broker the fleet is let go, and the controller must not think that it is being obeyed.
+      const unheard = !link.connected && (this.#decision.phase !== 'idle' || schedule.hasBusiness());
+      this.#act(unheard ? { otherKw: power.otherKw } : power, nowMs);
       const reading = this.#reading(nowMs);
       record.stage({ readings: [reading] });
       log.debug({ ...reading, command: this.#decision.command }, 'step');

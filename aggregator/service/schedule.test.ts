@@ -30,7 +30,7 @@ function open() {
     },
     statuses: () => schedule.list().map(({ id, status }) => `${id} ${status}`),
     steered: () => schedule.forController().map(({ id }) => id),
-    actions: () => [...record.table("SELECT actor || ' ' || action FROM actions").rows].flat(),
+    actions: () => [...record.select("SELECT actor || ' ' || action FROM actions")].flatMap(Object.values),
   };
 }
 

@@ -12,9 +12,12 @@ export function register(program: Command): void {
     .action(async ({ out, json }: { out: string; json?: true }) => {
       const { keyName, writeKeyPair } = await import('../../aggregator/link/keys.js');
       const { keyId, publicFile } = writeKeyPair(out);
-      if (json) return printJson({ keyId: keyName(keyId), privateFile: out, publicFile });
-      print(`Made key ${keyName(keyId)}.`);
-      print(`${out} is for the aggregator alone. Keep a copy: without it, no device can be steered.`);
-      print(`${publicFile} goes to the devices, through "loadmix provision".`);
+      const words = [
+        `Made key ${keyName(keyId)}.`,
+        `${out} is for the aggregator alone. Keep a copy: without it, no device can be steered.`,
+        `${publicFile} goes to the devices, through "loadmix provision".`,
+      ];
+      if (json) printJson({ keyId: keyName(keyId), privateFile: out, publicFile });
+      else print(words.join('\n'));
     });
 }
