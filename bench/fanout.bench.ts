@@ -35,7 +35,11 @@ const BROKERS: Record<string, () => Promise<Broker>> = {
   embedded: async () => {
     const child = fork(import.meta.filename, ['embedded']);
     const [login] = (await once(child, 'message')) as [Broker];
-    return { ...login, stop: async () => void (await Promise.all([once(child, 'exit'), child.kill()])) };
+    const stop = async () => {
+      child.kill();
+      await once(child, 'exit');
+    };
+    return { ...login, stop };
   },
 };
 

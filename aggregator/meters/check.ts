@@ -7,9 +7,9 @@ import { InputError, messageOf } from '../input/input-error.js';
 import { check } from '../input/schema.js';
 import { openBroker } from '../link/broker.js';
 import { MeterConfig } from './config.js';
-import { isLineFrequency, showKw } from './guard.js';
+import { ImplausibleReading, isLineFrequency, showKw } from './guard.js';
 import { isUsual, registerHints, silenceHints, unitHints } from './hints.js';
-import { ModbusLink, ModbusSilence } from './modbus-link.js';
+import { joinLine, ModbusSilence } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { BrokerFault, DEFAULT_STALE_AFTER_S, type Broker } from './mqtt-source.js';
 import { openMeter } from './open.js';
@@ -56,8 +56,8 @@ export async function checkFeederMeter(configFile: string, options: CheckOptions
 
 async function checkOne(settings: MeterSettings, options: CheckOptions): Promise<MeterCheck> {
   const warnings: string[] = [];
-  const link = settings.message ? undefined : new ModbusLink(settings.address!, settings);
-  const search = async () => (link ? registerHints(settings, link) : []);
+  const line = settings.message ? undefined : joinLine(settings.address!, settings);
+  const search = async () => (line ? registerHints(settings, line) : []);
   try {
     const powerKw = await firstReading(settings, options, (text) => warnings.push(text)).catch(
       async (error: unknown) => {
@@ -67,7 +67,7 @@ async function checkOne(settings: MeterSettings, options: CheckOptions): Promise
       },
     );
 
-    const readFrequencyHz = link && modbusSource(settings, link).readFrequencyHz;
+    const readFrequencyHz = line && modbusSource(settings, line).readFrequencyHz;
     const hertz = await readFrequencyHz?.().catch(() => NaN);
     const frequencyHz = hertz !== undefined && isLineFrequency(hertz) ? Number(hertz.toFixed(3)) : undefined;
     const doubts = [];
@@ -80,7 +80,7 @@ async function checkOne(settings: MeterSettings, options: CheckOptions): Promise
     }
     return { powerKw, frequencyHz, warnings };
   } finally {
-    await link?.close();
+    await line?.close();
   }
 }
 
@@ -94,13 +94,14 @@ async function firstReading(
   const waitS = message ? (timeoutS ?? staleAfterS) : 0;
   const meter = openMeter(settings, { clock: systemClock, broker, warn });
   const deadlineMs = performance.now() + 1000 * waitS;
-  const notice = message && setTimeout(() => onWait?.(waitS), PATIENCE_MS);
+  const notice = message && onWait && setTimeout(onWait, PATIENCE_MS, waitS);
   try {
     for (; ; await delay(POLL_MS)) {
       try {
         return await meter.readKw();
       } catch (error) {
-        if (performance.now() >= deadlineMs || causeOf(error) instanceof BrokerFault) throw error;
+        const final = [BrokerFault, ImplausibleReading].some((kind) => causeOf(error) instanceof kind);
+        if (final || performance.now() >= deadlineMs) throw error;
       }
     }
   } finally {

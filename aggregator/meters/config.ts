@@ -47,12 +47,12 @@ const OneMeter = Fields({
   frozenAfterS: optionalNumber(
     0,
     WEEK_S,
-    'A meter that repeats itself for this long is frozen. 300 by default; 0 never.',
+    'A meter that repeats itself for this long is frozen. 300 by default; 0 ends the check.',
   ),
   frozenAtZeroAfterS: optionalNumber(
     0,
     WEEK_S,
-    'The same for a meter at zero, which may be an outage. 43200 by default; 0 never.',
+    'The same for a meter within 0.1 kW of zero, as in an outage. 43200 by default; 0 never.',
   ),
 });
 export type OneMeter = Static<typeof OneMeter>;

@@ -44,6 +44,7 @@ describe('a frozen meter', () => {
 
   it('is not an outage or a full shed, unless zero lasts half a day', async () => {
     const { hold } = meter();
+    expect(await hold(0.004, 7200)).toBe(0.004);
     expect(await hold(0, 43_200, 60)).toBe(0);
     expect(await hold(0)).toMatch(/^frozen/);
   });

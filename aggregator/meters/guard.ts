@@ -6,8 +6,13 @@ import type { Source } from './source.js';
 
 const DEFAULT_MAX_KW = 1e6;
 
+/** Under this nothing is running, and what stands by may well draw the same few watts for hours. */
+const NEAR_ZERO_KW = 0.1;
+
 /** With a long period, the time limit alone would condemn a meter for one repeat. */
 const MIN_REPEATS = 4;
+
+export class ImplausibleReading extends Error {}
 
 export function isLineFrequency(hertz: number): boolean {
   return hertz >= 45 && hertz <= 65;
@@ -61,12 +66,13 @@ export function guard(
     const powerKw = toKw(terms, settings);
     const shown = showKw(powerKw);
 
-    if (!(powerKw <= maxKw)) throw new Error(`implausible: ${shown} is above maxKw, ${maxKw}`);
-    if (powerKw < minKw) throw new Error(`implausible: ${shown} is below minKw, ${minKw}; ${signHint}`);
+    if (!(powerKw <= maxKw)) throw new ImplausibleReading(`implausible: ${shown} is above maxKw, ${maxKw}`);
+    if (powerKw < minKw)
+      throw new ImplausibleReading(`implausible: ${shown} is below minKw, ${minKw}; ${signHint}`);
     if (powerKw < 0 && !signSettled) warn(`the power is negative, ${shown}; ${signHint}`);
     signSettled ||= powerKw !== 0;
 
-    const limitS = powerKw === 0 && frozenAfterS > 0 ? frozenAtZeroAfterS : frozenAfterS;
+    const limitS = Math.abs(powerKw) < NEAR_ZERO_KW && frozenAfterS > 0 ? frozenAtZeroAfterS : frozenAfterS;
     if (limitS > 0 && (await stillForS(terms.join())) >= limitS) {
       throw new Error(`frozen: it has read exactly ${shown} for more than ${limitS} s`);
     }

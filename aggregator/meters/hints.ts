@@ -1,7 +1,7 @@
 // Looks for the mistake behind a doubtful reading, by trying what the user may have meant. It only reads.
 import { isLineFrequency, showKw, toKw } from './guard.js';
 import type { Register } from './layout.js';
-import { ModbusSilence, type ModbusLink } from './modbus-link.js';
+import { ModbusSilence, type Line } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { PROFILE_NAMES, readProfile } from './profile.js';
 import type { MeterSettings } from './settings.js';
@@ -23,21 +23,21 @@ export function unitHints(powerKw: number, { unit }: MeterSettings): string[] {
 }
 
 export function silenceHints({ address, unitId = 1 }: MeterSettings): string[] {
-  const line = {
+  const framing = {
     'modbus-tcp:': 'a plain serial-to-Ethernet adapter passes RTU frames, and needs modbus-rtu-tcp://',
     'modbus-rtu-tcp:': 'a gateway that converts to Modbus TCP needs modbus-tcp://',
   }[address?.protocol ?? ''];
   return [
     `check on the meter's display that its address (unitId) is ${unitId}`,
-    line ?? 'check baudRate, parity and stopBits, and try wires A and B the other way round',
+    framing ?? 'check baudRate, parity and stopBits, and try wires A and B the other way round',
   ];
 }
 
 /** The settings near these that give a usual reading, and the other profiles that the meter answers to. */
-export async function registerHints(settings: MeterSettings, link: ModbusLink): Promise<string[]> {
+export async function registerHints(settings: MeterSettings, line: Line): Promise<string[]> {
   const hints: string[] = [];
   for (const [change, tried, needsFrequency] of [...nearSettings(settings), ...otherProfiles(settings)]) {
-    const source = modbusSource(tried, link);
+    const source = modbusSource(tried, line);
     try {
       if (needsFrequency && !isLineFrequency((await source.readFrequencyHz?.()) ?? NaN)) continue;
       const powerKw = toKw(await source.readTerms(), tried);

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, until } from '../../testing/peers.js';
 import { checkMeter } from './check.js';
-import { ModbusLink } from './modbus-link.js';
+import { joinLine } from './modbus-link.js';
 
 const [POWER, FREQUENCY] = [52, 70];
 const WORDS = { [POWER]: [0x4643, 0x5000], [FREQUENCY]: [0x4270, 0x0000] };
@@ -35,7 +35,7 @@ async function gateway(
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = `modbus-${scheme}://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  const link = new ModbusLink(new URL(url), { timeoutS });
+  const link = joinLine(new URL(url), { timeoutS });
   onTestFinished(async () => {
     await link.close();
     server.close();
@@ -125,7 +125,7 @@ describe('a Modbus link', () => {
       /refused; check the port/,
     );
     await expect(check('modbus-rtu:///nonexistent/tty')).rejects.toThrow(/cannot open \/nonexistent\/tty/);
-    const { url } = await gateway(() => {}, 30, 'tcp');
+    const { url } = await gateway(() => {}, 0.2, 'tcp');
     await expect(check(url)).rejects.toThrow(/did not answer.*\n.*unitId.*\n.*modbus-rtu-tcp/);
   });
 });

@@ -27,8 +27,28 @@ const FAULTS: Partial<Record<string, string>> = {
 /** Exceptions with which a gateway says that it cannot reach the meter. */
 const GATEWAY_CODES = [10, 11];
 
+export type Line = Pick<ModbusLink, 'reader' | 'close'>;
+
+const inUse = new Map<string, { link: ModbusLink; lines: Set<Line> }>();
+
+/** Meters at one url take turns on one link: a serial port opens only once, and so do many gateways. */
+export function joinLine(url: URL, settings: OneMeter): Line {
+  const shared = inUse.get(url.href) ?? { link: new ModbusLink(url, settings), lines: new Set() };
+  const line: Line = {
+    reader: (unitId) => shared.link.reader(unitId),
+    async close() {
+      if (!shared.lines.delete(line) || shared.lines.size > 0) return;
+      inUse.delete(url.href);
+      await shared.link.close();
+    },
+  };
+  shared.lines.add(line);
+  inUse.set(url.href, shared);
+  return line;
+}
+
 /** One connection or serial line. It opens when needed, and carries one request at a time. */
-export class ModbusLink {
+class ModbusLink {
   readonly #settings: OneMeter;
   readonly #url: URL;
   readonly #timeoutMs: number;

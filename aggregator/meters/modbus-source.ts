@@ -1,13 +1,13 @@
-import type { ModbusLink } from './modbus-link.js';
+import type { Line } from './modbus-link.js';
 import { readRegister } from './registers.js';
 import type { MeterSettings } from './settings.js';
 import type { Source } from './source.js';
 import { sunspecSource } from './sunspec.js';
 
-export function modbusSource(settings: Omit<MeterSettings, 'address'>, link: ModbusLink): Source {
+export function modbusSource(settings: MeterSettings, line: Line): Source {
   const { register = [], frequency, wordOrder = 'high-first' } = settings;
-  const read = link.reader(settings.unitId);
-  const close = () => link.close();
+  const read = line.reader(settings.unitId);
+  const close = () => line.close();
   if (settings.sunspec) return sunspecSource(read, close);
   return {
     async readTerms() {

@@ -62,10 +62,10 @@ describe.skipIf(lacks('mosquitto'))('meters on Mosquitto', () => {
     const meter = openMeter(config, { clock, broker });
     onTestFinished(() => meter.close());
     const read = () => meter.readKw().catch((error) => error.message);
-    const shows = (expected: number | RegExp) =>
-      expect
-        .poll(read, { timeout: 60_000, interval: 10 })
-        [expected instanceof RegExp ? 'toMatch' : 'toBe'](expected);
+    function shows(expected: number | RegExp) {
+      const wanted = expected instanceof RegExp ? expect.stringMatching(expected) : expected;
+      return expect.poll(read, { timeout: 60_000, interval: 10 }).toEqual(wanted);
+    }
     await shows(/nothing has arrived|retained/);
     return { clock, read, shows };
   }

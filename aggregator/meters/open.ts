@@ -5,7 +5,7 @@ import { readTextFile } from '../input/text-file.js';
 import type { MeterConfig } from './config.js';
 import { guard } from './guard.js';
 import type { Meter } from './meter.js';
-import { ModbusLink } from './modbus-link.js';
+import { joinLine } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { mqttSource, type Broker } from './mqtt-source.js';
 import { meterSettings, type MeterSettings } from './settings.js';
@@ -24,23 +24,17 @@ const MAX_CERTIFICATE_BYTES = 2 ** 20;
 /** Throws an InputError for a configuration that cannot work. A meter that is away is no error until it is read. */
 export function openMeter(config: MeterConfig, { clock, broker, warn }: MeterOptions): Meter {
   const { subtract, ...main } = config;
-  // Two meters on one RS-485 line must take turns on it.
-  const links = new Map<string, ModbusLink>();
   const sources: Source[] = [];
-  const close = async () => void (await Promise.all(sources.map((source) => source.close())));
-
-  function openSource(settings: MeterSettings, tell: (message: string) => void): Source {
-    const { address, message } = settings;
-    if (message || !address) return mqttSource(settings, brokerOf(settings) ?? need(broker), clock, tell);
-    const link = links.get(address.href) ?? new ModbusLink(address, settings);
-    links.set(address.href, link);
-    return modbusSource(settings, link);
-  }
+  const close = async () => {
+    await Promise.all(sources.map((source) => source.close()));
+  };
 
   function openReader(settings: MeterSettings, role: string): () => Promise<number> {
     const name = settings.address ? `${role} at ${settings.address.href}` : role;
     const tell = (message: string) => warn?.(`${name}: ${message}`);
-    const source = openSource(settings, tell);
+    const source = settings.message
+      ? mqttSource(settings, brokerOf(settings, broker), clock, tell)
+      : modbusSource(settings, joinLine(settings.address!, settings));
     sources.push(source);
     const readKw = guard(source, settings, clock, tell);
     return () =>
@@ -61,13 +55,12 @@ export function openMeter(config: MeterConfig, { clock, broker, warn }: MeterOpt
   }
 }
 
-function brokerOf({ address, username, password, caFile }: MeterSettings): Broker | undefined {
-  if (!address) return undefined;
+function brokerOf(
+  { address, username, password, caFile }: MeterSettings,
+  fallback: Broker | undefined,
+): Broker {
+  if (!address && fallback) return fallback;
+  if (!address) throw new InputError('an MQTT meter needs a url such as mqtt://HOST:1883');
   const ca = caFile === undefined ? undefined : readTextFile(caFile, MAX_CERTIFICATE_BYTES);
   return { url: address.href, options: { username, password: password && readSecret(password), ca } };
-}
-
-function need(broker: Broker | undefined): Broker {
-  if (broker) return broker;
-  throw new InputError('an MQTT meter needs a url such as mqtt://HOST:1883');
 }

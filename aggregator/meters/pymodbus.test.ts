@@ -57,9 +57,10 @@ describe.skipIf(lacksPymodbus())('against pymodbus', () => {
       expect({ profile, ...reading }).toEqual({ profile, powerKw: 12.5, frequencyHz: 60, warnings: [] });
     }
 
-    // A serial port can be opened only once, so this shows that the two meters share it.
+    // A serial port can be opened only once, so this shows that meters share it.
     const subtract = { profile: 'abb-b23', url, unitId: 7, scale: 0.2 };
     expect(await read({ profile: 'eastron-sdm630', url, subtract })).toBe(10);
+    expect(await read(subtract)).toBe(2.5);
   });
 
   it('walks the SunSpec chain wherever it starts, and whatever lies before the meter', async () => {

@@ -62,9 +62,9 @@ export function register(program: Command): void {
         : checkFeederMeter(config, { onWait }));
 
       for (const warning of reading.warnings) remark(`warning: ${warning}`);
-      if (json) return printJson({ powerKw: reading.powerKw });
       const frequency = reading.frequencyHz === undefined ? '' : ` at ${reading.frequencyHz} Hz`;
-      print(`${Number(reading.powerKw.toPrecision(7))} kW${frequency}`);
+      if (json) printJson({ powerKw: reading.powerKw });
+      else print(`${Number(reading.powerKw.toPrecision(7))} kW${frequency}`);
     });
 
   meter
@@ -75,11 +75,10 @@ export function register(program: Command): void {
     .action(async ({ json }: { json?: true }) => {
       const { PROFILE_NAMES, readProfile, whereIsPower } = await import('../../aggregator/meters/profile.js');
       const profiles = PROFILE_NAMES.map((name) => ({ name, ...readProfile(name) }));
-      if (json) return printJson(profiles);
       const rows = profiles.map((profile) => [profile.name, profile.title, whereIsPower(profile)]);
-      print(table([['Profile', 'Meter', 'Power'], ...rows]));
-      print('');
-      for (const { name, note } of profiles) if (note) print(`${name}: ${note}`);
+      const notes = profiles.flatMap(({ name, note }) => (note ? `${name}: ${note}` : []));
+      if (json) printJson(profiles);
+      else print([table([['Profile', 'Meter', 'Power'], ...rows]), '', ...notes].join('\n'));
     });
 }
 

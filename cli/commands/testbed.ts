@@ -27,7 +27,7 @@ export function register(program: Command): void {
     .option('--seed <number>', 'which homes and weather (default: 1)', integer)
     .option('--out <file>', 'where to write the simulated weather', 'loadmix-weather.csv')
     .option('--json', 'with --days: print the events as JSON')
-    .addHelpText('after', examples('loadmix testbed feeder.yaml --days 21', 'loadmix testbed feeder.yaml'))
+    .addHelpText('after', examples('loadmix testbed feeder.yaml --days 14', 'loadmix testbed feeder.yaml'))
     .action(async (path: string, { days, seed, out, json }: Options) => {
       const { readConfig } = await import('../../aggregator/config/config.js');
       const { Rehearsal } = await import('../../simulator/testbed/rehearsal.js');
@@ -50,10 +50,9 @@ async function record(rehearsal: Rehearsal, days: number, json = false): Promise
   const events = await fastForward(rehearsal, { days, endMs: Date.now(), onProgress });
   const { record, timeZone } = rehearsal.config;
   remark(`Wrote ${record.file}`);
-  if (json) return printJson({ events });
-
   const rows = events.map(({ name, startMs, shedKw }) => [name, local(startMs, timeZone), shedKw.toFixed(1)]);
-  if (rows.length > 0) print(table([['Event', 'Start', 'True shed (kW)'], ...rows]));
+  if (json) printJson({ events });
+  else print(table([['Event', 'Start', 'True shed (kW)'], ...rows]));
 }
 
 async function play(rehearsal: Rehearsal, path: string): Promise<void> {

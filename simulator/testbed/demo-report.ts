@@ -94,6 +94,12 @@ export function demoReport(demo: Demo): string {
   });
 }
 
+/** Or every hour, where the chart is narrow. */
+function everyHalfHour(_min: number, max: number, count: number): number[] {
+  const step = count < 6 ? 60 : 30;
+  return Array.from({ length: Math.floor(max / step) + 1 }, (_, i) => i * step);
+}
+
 function powerChart({ options, baselineKw, policies }: Demo): Chart {
   const { shed, stepS, periodS, reboundCap } = DEMO;
   const minutes = (timeS: number) => (timeS - shed.startS) / 60;
@@ -115,14 +121,14 @@ function powerChart({ options, baselineKw, policies }: Demo): Chart {
 
   return {
     title: `${formatNumber(options.devices)} air conditioners after a ${SHED_MIN}-minute shed`,
-    x: { label: 'Minutes from the start of the shed' },
+    x: { label: 'Minutes from the start of the shed', ticks: everyHalfHour },
     y: { label: 'Power (MW)', min: 0 },
     layers: [
       { kind: 'span', from: 0, to: SHED_MIN, label: 'Shed' },
+      { kind: 'line', name: 'Baseline', width: 1, x, y: baseline },
       curve('thermostat'),
       curve('mean-field'),
       { kind: 'line', name: `Cap: ${reboundCap} ×`, colour: COLOURS.ink, dashed: true, width: 1, x, y: cap },
-      { kind: 'line', name: 'Baseline', dashed: true, x, y: baseline },
     ],
   };
 }

@@ -11,8 +11,8 @@ import type { Rehearsal } from './rehearsal.js';
 import { DAY_MS } from './summer.js';
 import { startThermometer, type SimulatedThermometer } from './thermometer.js';
 
-/** Far from any event a reading every five minutes is all that a baseline needs, and is far quicker. */
-const QUIET = { periodMs: 300_000, stepMs: 20_000 };
+/** Far from any event a reading a minute is all that an evaluation needs, and is far quicker. */
+const QUIET = { periodMs: 60_000, stepMs: 20_000 };
 const BUSY_STEP_MS = 5000;
 const THERMOMETER_MS = 600_000;
 

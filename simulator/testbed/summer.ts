@@ -6,8 +6,8 @@ import { toCsv } from '../../aggregator/csv.js';
 const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
 
-const MEAN_C = 30;
-const DAILY_SWING_K = 5;
+const MEAN_C = 32;
+const DAILY_SWING_K = 4;
 /** Days differ by up to this much either way, so that a baseline has weather to learn from. */
 const SPELL_K = 3;
 const HOTTEST_HOUR = 15.5;
