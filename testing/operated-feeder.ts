@@ -14,7 +14,7 @@ export const START_MS = Date.parse('2030-07-01T21:00Z');
 const PERIOD_S = 10;
 
 /** A real aggregator on a Modbus meter that reads 1200 kW, for tests of what an operator can see and do. */
-export async function startOperatedFeeder({ token, port = 0 }: { token?: string; port?: number } = {}) {
+export async function startOperatedFeeder({ token }: { token?: string } = {}) {
   const folder = scratchFolder();
   const line = { powerKw: 1200 };
   const meter = await startMeterServer({ powerKw: () => line.powerKw });
@@ -28,7 +28,7 @@ export async function startOperatedFeeder({ token, port = 0 }: { token?: string;
       periodS: PERIOD_S,
       meter: { profile: meter.profile, url: meter.url, timeoutS: 30 },
       broker: { port: 0 },
-      api: { port, ...(token !== undefined && { token: { file: tokenFile } }) },
+      api: { port: 0, ...(token !== undefined && { token: { file: tokenFile } }) },
     },
     folder,
   );

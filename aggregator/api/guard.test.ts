@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { pino } from 'pino';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startOperatedFeeder } from '../../testing/operated-feeder.js';
 import { isLoopback } from './guard.js';
 import { startApi } from './server.js';
@@ -124,6 +124,15 @@ describe('with a token', () => {
   ])('nothing is read or commanded with %o', (headers) =>
     expectRefused([...READS, ...COMMANDS, ['GET', '/%61pi/v1/status'], ['HEAD', '/metrics']], headers, 401),
   );
+
+  test('it may listen on every address, warns of plain HTTP, and asks loopback for the token too', async () => {
+    const log = { info: vi.fn(), warn: vi.fn(), error: vi.fn() };
+    const api = await startApi({ ...feeder.config.api, host: '0.0.0.0' }, feeder.aggregator, { log });
+    onTestFinished(api.stop);
+    expect(log.warn).toHaveBeenCalledWith(expect.anything(), expect.stringContaining('plain HTTP'));
+    expect((await fetch(`${api.url}/api/v1/status`)).status).toBe(401);
+    expect((await fetch(`${api.url}/api/v1/status`, { headers: { authorization } })).status).toBe(200);
+  });
 
   test('health and the document need none', async () => {
     for (const path of ['/health', '/api/v1/openapi.json'])

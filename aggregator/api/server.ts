@@ -129,19 +129,22 @@ const validatorOf: FastifySchemaCompiler<TSchema> = ({ schema, httpPart }) => {
 function addGuard(app: FastifyInstance, token: string | undefined, log: Log): void {
   let denials = 0;
   let loggedAtMs = -Infinity;
-  app.addHook('onRequest', async (request, reply) => {
+  app.addHook('onRequest', (request, reply, proceed) => {
     reply.headers(PROTECTIVE_HEADERS);
     const { schema, url: route } = request.routeOptions;
     // A route is closed unless its own schema says otherwise, so the document and the guard cannot differ.
     const denial = denialOf(request, schema?.security?.length === 0, token);
-    if (denial === undefined) return;
+    if (denial === undefined) {
+      proceed();
+      return;
+    }
     denials++;
     if (performance.now() - loggedAtMs > DENIAL_LOG_GAP_MS) {
       loggedAtMs = performance.now();
       log.warn({ from: request.ip, route, denials }, `refused a request: ${denial.error}`);
     }
     if (denial.status === 401) reply.header('www-authenticate', 'Bearer');
-    return reply.code(denial.status).send({ error: denial.error });
+    void reply.code(denial.status).send({ error: denial.error });
   });
 }
 

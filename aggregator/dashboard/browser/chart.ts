@@ -69,7 +69,6 @@ export class Chart {
       ],
       series: [
         {},
-
         { ...line, stroke: colour('quiet'), dash: [5 * devicePixelRatio, 4 * devicePixelRatio] },
         { ...line, stroke: colour('warn'), width: 2.5 },
         { ...line, stroke: colour('accent'), fill: colour('accent', '14') },

@@ -63,7 +63,8 @@ function showFailure(error: unknown): void {
   if (error instanceof Refused && error.status === 401) {
     if (document.body.dataset.view === 'sign-in') return;
     setView('sign-in');
-    return askForToken();
+    askForToken();
+    return;
   }
   setView('lost');
   document.title = `No contact · ${latest?.status.feeder ?? 'loadmix'}`;
