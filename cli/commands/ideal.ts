@@ -70,7 +70,8 @@ async function run({ csv, density, json, ...given }: Options): Promise<void> {
   const needed = stepsNeeded(experiment);
   if (experiment.stepsPerCycle < needed) {
     remark(
-      `Warning: this r, s and start need ${needed} steps per cycle to follow the continuous model, and the run has ${experiment.stepsPerCycle}.`,
+      `Warning: at ${experiment.stepsPerCycle} steps per cycle the run may depart from the continuous model, ` +
+        `which for this r, s and start needs ${formatFigure(needed)}.`,
     );
   }
   const { measure } = await import('../../simulator/ideal/decay.js');

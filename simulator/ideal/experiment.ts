@@ -58,21 +58,23 @@ const LIMITS: Record<Method, { devices: number; steps: number }> = {
   'fokker-planck': { devices: Number.MAX_SAFE_INTEGER, steps: 200_000 },
 };
 
-/**
- * The steps per cycle at which a run stands for the continuous model. A step must be short against a wait, 1/r.
- * It must be short against the feedback, which corrects the on-fraction at 2s per cycle, unless that is solved
- * implicitly. And a narrow start sends devices over the edge in a crowd, which quickens both change and feedback.
- */
+/** The steps per cycle at which a run stands for the continuous model. */
 export function stepsNeeded(experiment: Omit<Experiment, 'stepsPerCycle'>): number {
-  const { method, s, start } = experiment;
-  const crowding = Math.min((BAND_HIGH - BAND_LOW) / (start[1] - start[0]), ratesAt(experiment, 1).offRate);
-  const implicit = method === 'fokker-planck';
-  const steps = Math.max(
-    implicit ? 2 * PAPER_STEPS_PER_CYCLE : 0,
-    5 * ratePerCycle(experiment),
-    Math.max(crowding, 1) * Math.max(PAPER_STEPS_PER_CYCLE, implicit ? 0 : 5 * s),
-  );
-  return SAMPLES_PER_CYCLE * Math.ceil(steps / SAMPLES_PER_CYCLE);
+  const [low, high] = experiment.start;
+  const firstRate = ratesAt(experiment, 1).offRate;
+  // A narrow start sends devices over the edge in a crowd, which quickens all that follows.
+  const crowding = Math.max(Math.min((BAND_HIGH - BAND_LOW) / (high - low), firstRate), 1);
+  // A step must be short against a wait, 1/r.
+  const needs = [crowding * PAPER_STEPS_PER_CYCLE, 5 * ratePerCycle(experiment)];
+  if (experiment.method === 'fokker-planck') needs.push(2 * PAPER_STEPS_PER_CYCLE);
+  else {
+    // Devices hear of the on-fraction a step late, and the feedback corrects it at 2s per cycle.
+    needs.push(crowding * 5 * experiment.s);
+    // Those that start below the band must not all stop on the first rate, unless the later ones are as high.
+    const below = low < BAND_LOW ? Math.min((BAND_LOW - low) / (high - low), 1) : 0;
+    if (ratesAt(experiment, 1 - below).offRate < MAX_STEPS_PER_CYCLE) needs.push(100 * below * firstRate);
+  }
+  return SAMPLES_PER_CYCLE * Math.ceil(Math.max(...needs) / SAMPLES_PER_CYCLE - 1e-9);
 }
 
 /** Fills in what is not given: the paper's run, with `stepsNeeded` or as many steps as the limits allow. */

@@ -60,21 +60,32 @@ export class FokkerPlanck implements Ensemble {
     return share;
   }
 
-  /** The rates are those of the on-fraction that they lead to, which is stable however strong the feedback. */
+  /**
+   * The rates are those of an on-fraction part of the way to the one that they lead to. Halfway is the most
+   * accurate, and all the way is stable however strong the feedback, so the weight follows the stiffness.
+   */
   #exchange(): void {
-    const halfStep = 1 / (2 * this.#experiment.stepsPerCycle);
-    const chances = (onFraction: number) => {
+    const { s, stepsPerCycle } = this.#experiment;
+    const halfStep = 1 / (2 * stepsPerCycle);
+    const stiffness = 2 * s * halfStep;
+    const weight = (1 + stiffness) / (2 + stiffness);
+    const chancesAt = (onFraction: number) => {
       const rates = ratesAt(this.#experiment, onFraction);
-      return [chanceOutside(rates, true, halfStep), chanceOutside(rates, false, halfStep)] as const;
+      return { stop: chanceOutside(rates, true, halfStep), start: chanceOutside(rates, false, halfStep) };
     };
-    const outcome = ([stop, start]: readonly [number, number]) =>
-      this.onFraction - stop * this.#on.waiting + start * this.#off.waiting;
-    // The higher the on-fraction, the lower the outcome; so the answer lies between the two.
-    const ends = [this.onFraction, outcome(chances(this.onFraction))].map((n) => Math.max(n, Number.EPSILON));
-    const settled = chances(bisect(Math.min(...ends), Math.max(...ends), (n) => n >= outcome(chances(n))));
-    this.onFraction = outcome(settled);
-    this.#transfer(this.#on, this.#off, settled[0]);
-    this.#transfer(this.#off, this.#on, settled[1]);
+    const change = ({ stop, start }: ReturnType<typeof chancesAt>) =>
+      start * this.#off.waiting - stop * this.#on.waiting;
+    const implied = (guess: number) => this.onFraction + weight * change(chancesAt(guess));
+    // The higher the guess, the lower what it implies; so the answer lies between the two.
+    const first = Math.max(implied(this.onFraction), Number.EPSILON);
+    const second = Math.max(this.onFraction, Number.EPSILON);
+    const [low, high] = [Math.min(first, second), Math.max(first, second)];
+    // An error in the guess is magnified s times in the rates.
+    const tolerance = 1e-3 / ((1 + stiffness) / (high - low) + s);
+    const chances = chancesAt(bisect(low, high, (guess) => guess >= implied(guess), tolerance));
+    this.onFraction += change(chances);
+    this.#transfer(this.#on, this.#off, chances.stop);
+    this.#transfer(this.#off, this.#on, chances.start);
   }
 
   #transfer(from: Side, to: Side, chance: number): void {

@@ -93,7 +93,7 @@ export function reproductionPage(reproduction: Reproduction, claims: readonly Cl
           `Feedback flattens consumption by holding devices outside the band: up to ${mostOutside} of them from the widest start. The paper's 3.8% is where this ends.`,
         ),
         columns(
-          figure(runs.floor, 'What remains at rest shrinks as the root of the number of devices.'),
+          figure(runs.floor, 'What remains at rest falls as 1/√N.'),
           figure(runs.density, 'Flat inside the band, with exponential tails of length v/r.'),
         ),
       ),

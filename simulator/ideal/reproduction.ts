@@ -26,12 +26,13 @@ export interface Reproduction {
 
 /** Long enough for H1, the slowest to settle, to reach its floor. */
 const MAIN_CYCLES = 60;
-const OTHER_CYCLES = 20;
+const OTHER_START_CYCLES = 18;
+const CONSTANT_RATES_CYCLES = 25;
 const SETTLED_CYCLES = 12;
 const SMALLER_BY = [512, 64, 8];
 /** The smallest ensemble must be large enough for the feedback to be linear in one device. */
 const MIN_DEVICES = 200_000;
-/** Finer steps move no figure in the table, and cost their square. */
+/** Finer steps cost their square, and hardly move the table. */
 const FOKKER_PLANCK_STEPS = 1000;
 
 export function reproduce(
@@ -41,8 +42,11 @@ export function reproduce(
   const { devices, seed } = options;
   checkWhole('devices', devices, MIN_DEVICES, MAX_DEVICES);
   const main = { seed, devices, cycles: MAIN_CYCLES };
-  const others = [...PAPER_STARTS.slice(1).map((start) => ({ start })), { s: 0 }];
-  const twinned = [main, ...others.map((change) => ({ ...main, cycles: OTHER_CYCLES, ...change }))];
+  const twinned = [
+    main,
+    ...PAPER_STARTS.slice(1).map((start) => ({ ...main, start, cycles: OTHER_START_CYCLES })),
+    { ...main, s: 0, cycles: CONSTANT_RATES_CYCLES },
+  ];
   const totalCycles = 2 * sum(twinned, ({ cycles }) => cycles);
 
   let cyclesDone = 0;

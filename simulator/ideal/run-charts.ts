@@ -18,17 +18,21 @@ const percentOutside: Signal = ({ outside }) => outside.map((share) => 100 * sha
 
 const time = (max: number) => ({ label: 'Time (cycles)', min: 0, max });
 const BAND = { kind: 'span', from: BAND_LOW, to: BAND_HIGH, label: 'the band' } as const;
+const SNAPSHOT_CYCLES = 1.3;
 const START_COLOURS = [COLOURS.blue, COLOURS.green, COLOURS.orange];
 
-function line({ trace }: Run, signal: Signal, name: string, colour: string, width = 1.4): Layer {
+function line({ trace }: Run, signal: Signal, name: string, colour: string, width: number): Layer {
   return { kind: 'line', name, colour, width, x: trace.t, y: signal(trace) };
 }
 
-/** The devices in colour, under a hairline for infinitely many. */
-function twinLines({ devices, fokkerPlanck }: Twin, signal: Signal, name: string, colour: string): Layer[] {
+/** The devices in colour, under a dashed hairline for infinitely many. */
+function twinLines(signal: Signal, ...twins: (readonly [Twin, name: string, colour: string])[]): Layer[] {
   return [
-    line(devices, signal, name, colour, 2),
-    line(fokkerPlanck, signal, 'Fokker-Planck', COLOURS.ink, 0.6),
+    ...twins.map(([{ devices }, name, colour]) => line(devices, signal, name, colour, 2.4)),
+    ...twins.map(([{ fokkerPlanck }]) => ({
+      ...line(fokkerPlanck, signal, 'Fokker-Planck', COLOURS.ink, 0.8),
+      dashed: true,
+    })),
   ];
 }
 
@@ -43,11 +47,11 @@ function guide({ experiment, trace, decay }: Run, of: 'on' | 'h1'): Layer | fals
   return { kind: 'line', name: 'slope of the slowest root', colour: COLOURS.grey, dashed: true, x, y };
 }
 
-/** A few hundred devices through the firmware's rule, a moment after the first of them have turned. */
+/** A few hundred devices through the firmware's rule, with an r small enough for their excursions to show. */
 export function snapshotChart(): Chart {
-  const experiment = planExperiment({ method: 'plain', devices: 600, r: 10, s: 4 });
+  const experiment = planExperiment({ method: 'plain', devices: 600, r: 10, s: 2 });
   const ensemble = new PlainEnsemble(experiment);
-  for (let step = 0; step < 0.7 * experiment.stepsPerCycle; step++) ensemble.step();
+  for (let step = 0; step < SNAPSHOT_CYCLES * experiment.stepsPerCycle; step++) ensemble.step();
   const scatter = randomFor({ ...experiment, seed: 0 });
   const lane = (on: boolean, name: string, colour: string): Layer => ({
     kind: 'points',
@@ -60,7 +64,7 @@ export function snapshotChart(): Chart {
       .map(({ temperature }) => ({ x: temperature, y: Number(on) + 0.5 * (scatter() - 1 / 2) })),
   });
   return {
-    title: `${experiment.devices} devices in phase space, 0.7 cycles after the start (r = ${experiment.r}, s = ${experiment.s})`,
+    title: `${experiment.devices} devices in phase space, ${SNAPSHOT_CYCLES} cycles after the start (r = ${experiment.r}, s = ${experiment.s})`,
     height: 280,
     x: { label: 'Temperature', min: -3, max: 3 },
     y: { categories: ['off', 'on'] },
@@ -74,10 +78,10 @@ export function snapshotChart(): Chart {
 
 export function reproductionCharts({ starts, constantRates, floors }: Reproduction) {
   const main = starts[0]!;
-  const byStart = (signal: Signal) =>
-    starts.flatMap((twin, i) =>
-      twinLines(twin, signal, `start ${twin.devices.experiment.start.join(' to ')}`, START_COLOURS[i]!),
-    );
+  const unsteered = [constantRates, 's = 0', COLOURS.vermilion] as const;
+  const byStart = starts.map(
+    (twin, i) => [twin, `start ${twin.devices.experiment.start.join(' to ')}`, START_COLOURS[i]!] as const,
+  );
   const floor = (of: 'on' | 'h1', name: string, colour: string): Layer[] => {
     const x = floors.map(({ devices }) => devices);
     const y = x.map((devices) => floors[0]![of] * Math.sqrt(x[0]! / devices));
@@ -91,30 +95,27 @@ export function reproductionCharts({ starts, constantRates, floors }: Reproducti
       title: 'The on-fraction, with and without feedback',
       x: time(10),
       y: { label: 'Share on', min: 0, max: 1 },
-      layers: [
-        ...twinLines(constantRates, onFraction, 's = 0', COLOURS.vermilion),
-        ...twinLines(main, onFraction, 's = 200', COLOURS.blue),
-      ],
+      layers: twinLines(onFraction, unsteered, [main, 's = 200', COLOURS.blue]),
     },
     relaxation: {
       title: 'Consumption settles long before the distribution does',
       height: 440,
-      x: time(main.devices.experiment.cycles / 2),
+      x: time(constantRates.devices.experiment.cycles),
       y: { label: 'Distance from rest', log: true, min: 1e-5, max: 2 },
       layers: [
         line(constantRates.devices, onError, '|on − ½|, s = 0', COLOURS.vermilion, 0.5),
         line(main.devices, onError, '|on − ½|, s = 200', COLOURS.blue, 0.9),
-        ...twinLines(main, h1, 'H1, s = 200', COLOURS.purple),
+        ...twinLines(h1, [main, 'H1, s = 200', COLOURS.purple]),
         guide(main.devices, 'on'),
         guide(main.devices, 'h1'),
       ],
     },
     starts: {
       title: 'Three starts, one rate',
-      x: time(18),
+      x: time(16),
       y: { label: '|on − ½|', log: true, min: 1e-5, max: 1 },
       layers: [
-        ...byStart(onError).filter((_, i) => i % 2 === 0),
+        ...byStart.map(([{ devices }, name, colour]) => line(devices, onError, name, colour, 1)),
         ...starts.map(({ devices }) => guide(devices, 'on')),
       ],
     },
@@ -122,10 +123,7 @@ export function reproductionCharts({ starts, constantRates, floors }: Reproducti
       title: 'The price: devices outside the band',
       x: time(14),
       y: { label: 'Outside the band (%)', min: 0 },
-      layers: [
-        line(constantRates.devices, percentOutside, 's = 0', COLOURS.vermilion),
-        ...byStart(percentOutside),
-      ],
+      layers: twinLines(percentOutside, unsteered, ...byStart),
     },
     floor: {
       title: 'The noise floor',

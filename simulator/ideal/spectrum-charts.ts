@@ -31,11 +31,11 @@ const BRANCHES: readonly Branch[] = [
 ];
 
 const RATES = range(0, 3.001, 0.01).map((power) => 10 ** power);
-const R_AXIS = { label: 'r', log: true };
-const RE_AXIS = { label: 'Decay rate, Re λ', log: true, min: 1e-3, max: 10 };
-const IM_AXIS = { label: 'Angular frequency, Im λ' };
+const R_AXIS = { label: 'r', log: true, min: 1, max: 1000 };
+const RE_AXIS = { label: 'Decay rate, Re λ', min: 0, max: 2.7 };
+const IM_AXIS = { label: 'Angular frequency, Im λ', min: -1, max: 50 };
 
-/** The slowest root of each branch as r runs from 1 to 1000, in three views, and all the slow roots at the paper's r. */
+/** The slow roots at the paper's r, and three views of the slowest as r runs from 1 to 1000. */
 export function spectrumCharts(): Record<'plane' | 'paths' | 'rates' | 'frequencies', Chart> {
   const paths = BRANCHES.map((branch) => ({ ...branch, slowest: RATES.map((r) => branch.roots(r, 1)[0]!) }));
   const lines = (x: (root: Complex, i: number) => number, y: keyof Complex): Layer[] =>
@@ -51,7 +51,7 @@ export function spectrumCharts(): Record<'plane' | 'paths' | 'rates' | 'frequenc
     plane: {
       title: `The slow roots at r = ${PAPER_MODEL.r}`,
       width: 420,
-      x: { label: RE_AXIS.label, min: 0, max: 2.5 },
+      x: RE_AXIS,
       y: { ...IM_AXIS, min: -4, max: 120 },
       layers: BRANCHES.map(({ name, colour, roots }) => ({
         kind: 'points',
@@ -64,14 +64,14 @@ export function spectrumCharts(): Record<'plane' | 'paths' | 'rates' | 'frequenc
       title: 'The slowest root as r grows',
       width: 420,
       x: RE_AXIS,
-      y: { ...IM_AXIS, min: -2, max: 60 },
+      y: { ...IM_AXIS, max: 21 },
       layers: lines(({ re }) => re, 'im'),
     },
     rates: {
       title: 'Decay rate against r',
       width: 420,
       x: R_AXIS,
-      y: RE_AXIS,
+      y: { ...RE_AXIS, log: true, min: 1e-3, max: 10 },
       layers: [paperR, ...lines((_, i) => RATES[i]!, 're')],
     },
     frequencies: {
