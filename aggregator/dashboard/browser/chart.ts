@@ -63,7 +63,8 @@ export class Chart {
         {
           ...axis,
           space: 44,
-          size: (_, labels: string[] | null) => 12 + CHARACTER_PX * (labels?.at(-1)?.length ?? 3),
+          size: (_, labels: string[] | null) =>
+            12 + CHARACTER_PX * Math.max(3, ...(labels ?? []).map(({ length }) => length)),
           values: (_, ticks) => ticks.map(figure),
         },
       ],
