@@ -85,6 +85,8 @@ export class Link {
 
   #join(nowS: number): void {
     this.#hangUp();
+    // Not the broker's fault, and long waits would never fit between the drops of a weak signal.
+    this.#brokerBackoff.reset();
     if (nowS < this.#joinS) return;
     this.#joinS = nowS + JOIN_TIMEOUT_S + this.#wifiBackoff.nextS();
     this.#network.join(this.#settings.wifi.ssid, this.#settings.wifi.password);

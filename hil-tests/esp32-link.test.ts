@@ -15,6 +15,8 @@ link: $(MODULES)
 \t@echo creation: $(CREATION)
 `;
 
+const run = promisify(execFile);
+
 describe.skipIf(!SDK)('with the Moddable SDK', () => {
   it.each([
     ['esp32', 'esp32/nodemcu', 'loadmix'],
@@ -27,10 +29,10 @@ describe.skipIf(!SDK)('with the Moddable SDK', () => {
     writeFileSync(join(folder, 'link.mk'), LINK_ONLY);
     const include = packagePath('manifests', `${name}.json`);
     writeFileSync(manifest, JSON.stringify({ build: { MAKE_FRAGMENT: './link.mk' }, include }));
-    const args = ['-m', '-t', 'link', '-p', platform, '-o', folder, manifest];
-    const { stdout, stderr } = await promisify(execFile)('mcconfig', args);
-
     const built = join(folder, 'tmp', platform, 'release', project);
+    await run('mcconfig', ['-p', platform, '-o', folder, manifest]);
+    const { stdout, stderr } = await run('make', ['-f', join(built, 'makefile'), 'link']);
+
     const modules = readdirSync(join(built, 'modules'), { recursive: true }).filter((file) =>
       file.endsWith('.xsb'),
     );

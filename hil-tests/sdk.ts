@@ -36,6 +36,7 @@ export async function startLinuxBuild(): Promise<Plugged> {
   const env = {
     DISPLAY: `:${display.toString().trim()}`,
     HOME: folder,
+    XDG_CONFIG_HOME: folder,
     // With a session bus, a second simulator would hand its work to the first.
     DBUS_SESSION_BUS_ADDRESS: 'disabled:',
     NO_AT_BRIDGE: '1',

@@ -31,7 +31,6 @@ export class VirtualDevice {
   readonly flash = new Map<string, string>();
   /** Replace this to make writes fail or tear. */
   writeFlash = (key: string, text: string): unknown => this.flash.set(key, text);
-  ticks: number;
   joins = 0;
   dials = 0;
   asked: { datagram: Uint8Array; reply: (reply: Uint8Array) => void } | undefined;
@@ -47,7 +46,6 @@ export class VirtualDevice {
 
   constructor({ seed, bootTicks = 0, name = 'virtual' }: VirtualOptions, verify: Board['verify']) {
     const random = seededRandom(seed);
-    this.ticks = bootTicks;
     this.#board = {
       name,
       flash: { read: (key) => this.flash.get(key), write: (key, text) => void this.writeFlash(key, text) },
@@ -58,7 +56,7 @@ export class VirtualDevice {
         ask: (_, datagram, reply) => (this.asked = { datagram, reply }),
         setClock: () => undefined,
       },
-      ticksMs: () => this.ticks | 0,
+      ticksMs: () => bootTicks | 0,
       entropy: () => 2 ** 32 * random(),
       verify,
       send: (text) => (this.#response.serial += text),
