@@ -24,7 +24,7 @@ export function register(program: Command): void {
     .requiredOption(
       '--vary <field=values>',
       'a list such as 1,2,5 or a range such as 1..10 or 1.1..1.5:0.1; repeat it for more fields',
-      (text, earlier: string[] = []) => [...earlier, text],
+      (text, earlier?: string[]) => [...(earlier ?? []), text],
     )
     .option('--csv <file>', 'write a row for each case and policy', 'loadmix-sweep.csv')
     .option('--html <file>', 'write the report', 'loadmix-sweep.html')

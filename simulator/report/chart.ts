@@ -42,7 +42,7 @@ export function drawChart(chart: Chart): Html {
   const y = fitAxis(
     chart.y,
     extents.flatMap(([, values]) => values),
-    Math.max(3, plotHeight / 55),
+    Math.max(4, plotHeight / 55),
     true,
   );
   const left =
@@ -52,7 +52,7 @@ export function drawChart(chart: Chart): Html {
   const x = fitAxis(
     chart.x,
     extents.flatMap(([values]) => values),
-    Math.max(3, plotWidth / 90),
+    Math.max(4, plotWidth / 90),
     hasPoints,
   );
 

@@ -101,9 +101,12 @@ export const STYLE = css`
   .headlines dt + dd {
     font-size: 27px;
     font-weight: 650;
+    line-height: 1.2;
+    margin: 4px 0;
     letter-spacing: -0.02em;
   }
   .headlines small {
+    display: inline-block;
     font-size: 15px;
     font-weight: 500;
     letter-spacing: 0;

@@ -23,15 +23,23 @@ import {
   frontierOf,
   HEADINGS,
   peakOf,
+  tabled,
   type Estimate,
   type Summary,
 } from './summary.js';
 import { VERSION } from './version.js';
 
-const MAX_TABLE_ROWS = 500;
 const MAX_POINTS = 5000;
 
-export function sweepReport(name: string, { fields, cases }: Plan, summaries: readonly Summary[]): string {
+export function sweepReport(name: string, plan: Plan, results: readonly Summary[]): string {
+  const { cases } = plan;
+  // A field with one value tells no two results apart, so only the last section names it.
+  const varies = plan.fields.map((_, i) => cases.some(({ setting }) => setting[i] !== cases[0]!.setting[i]));
+  const fields = plan.fields.filter((_, i) => varies[i]);
+  const summaries = results.map((result) => ({
+    ...result,
+    setting: result.setting.filter((_, i) => varies[i]),
+  }));
   const seeds = summaries[0]!.seeds;
   const frontier = frontierOf(summaries);
   const describe = ({ policy, setting }: Summary) =>
@@ -81,11 +89,11 @@ export function sweepReport(name: string, { fields, cases }: Plan, summaries: re
           'Central control sees into every home, and is shown as a bound.',
       ]),
       fields.map((_, i) => effectSection(fields, i, summaries)),
-      section('Results', resultsTable(fields, summaries, frontier)),
+      section('Results', resultsTable(fields, summaries)),
       section(
         'What was varied',
         facts([
-          ...fields.map((field, i) => [field, listed(cases.map(({ setting }) => setting[i]!))] as const),
+          ...plan.fields.map((field, i) => [field, listed(cases.map(({ setting }) => setting[i]!))] as const),
           ['seed', listed(cases.map(({ seed }) => seed))],
         ]),
       ),
@@ -150,7 +158,7 @@ function effectSection(fields: readonly string[], index: number, summaries: read
     setting.every((value, i) => i === index || value === first[i]),
   );
   const values = [...new Set(slice.map(({ setting }) => setting[index]!))];
-  if (values.length < 2 || slice.length > MAX_POINTS) return false;
+  if (slice.length > MAX_POINTS) return false;
   const numeric = values.every((value) => typeof value === 'number');
   const xOf = ({ setting }: Summary) => (numeric ? Number(setting[index]) : values.indexOf(setting[index]!));
   const byPolicy = [
@@ -194,30 +202,22 @@ function effectSection(fields: readonly string[], index: number, summaries: read
   );
 }
 
-function resultsTable(
-  fields: readonly string[],
-  summaries: readonly Summary[],
-  frontier: readonly Summary[],
-): Content {
-  const whole = summaries.length <= MAX_TABLE_ROWS;
-  const rows = (whole ? summaries : frontier.slice(0, MAX_TABLE_ROWS)).map(
-    ({ setting, policy, metrics, onFrontier, warned }) => [
-      ...setting,
-      keyed(policy),
-      ...HEADINGS.map(([name, , decimals]) => {
-        const [mean, half] = formatEstimate(metrics[name], decimals);
-        return html`${mean} <small>${half}</small>`;
-      }),
-      [onFrontier && 'frontier', warned > 0 && 'limit missed'].filter(Boolean).join(', '),
-    ],
-  );
+function resultsTable(fields: readonly string[], summaries: readonly Summary[]): Content {
+  const rows = tabled(summaries).map(({ setting, policy, metrics, onFrontier, warned }) => [
+    ...setting,
+    keyed(policy),
+    ...HEADINGS.map(([name, , decimals]) => {
+      const [mean, half] = formatEstimate(metrics[name], decimals);
+      return html`${mean} <small>${half}</small>`;
+    }),
+    [onFrontier && 'frontier', warned > 0 && 'limit missed'].filter(Boolean).join(', '),
+  ]);
   // A path may break after each dot, so that it does not widen its column.
   const paths = fields.map((field) => field.split(/(?<=\.)/).map((part) => html`${part}<wbr />`));
   return [
     paragraph(
-      whole
-        ? ''
-        : 'There are too many to list, so these are the ones on the frontier; the CSV has them all. ',
+      rows.length < summaries.length &&
+        'There are too many to list, so these are the ones on the frontier; the CSV has them all. ',
       'Means over seeds, ± half the 90% interval of the mean.',
     ),
     table([...paths, 'Policy', ...HEADINGS.map(([, heading]) => heading), 'Note'], rows),

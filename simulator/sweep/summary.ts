@@ -20,6 +20,8 @@ export interface Summary extends Pick<Row, 'setting' | 'policy'> {
   warned: number;
 }
 
+const MAX_TABLE_ROWS = 500;
+
 export const HEADINGS = [
   ['peakRatio', 'Peak ÷ baseline', 2],
   ['discomfortKMin', 'Discomfort K·min', 1],
@@ -99,11 +101,16 @@ export function formatEstimate(estimate: Estimate | undefined, decimals: number)
   return [formatNumber(estimate?.mean, decimals), half];
 }
 
-/** A header and a row for each summary, for the terminal. */
+/** What a table shows: all, or where they are too many to read, the frontier. */
+export function tabled(summaries: readonly Summary[]): readonly Summary[] {
+  return summaries.length <= MAX_TABLE_ROWS ? summaries : frontierOf(summaries).slice(0, MAX_TABLE_ROWS);
+}
+
+/** A header and rows, for the terminal. */
 export function summaryRows(fields: readonly string[], summaries: readonly Summary[]): string[][] {
   return [
     [...fields, 'Policy', ...HEADINGS.map(([, heading]) => heading), 'Frontier'],
-    ...summaries.map(({ setting, policy, metrics, onFrontier }) => [
+    ...tabled(summaries).map(({ setting, policy, metrics, onFrontier }) => [
       ...setting.map(String),
       policy,
       ...HEADINGS.map(([name, , decimals]) => formatEstimate(metrics[name], decimals).join(' ').trim()),

@@ -133,7 +133,7 @@ export function applyChoice(scenario: object, { field, path }: Variation, value:
         if (value === null) Reflect.deleteProperty(fields, each);
         else fields[each] = structuredClone(value);
       } else if (fields[each] !== undefined || value !== null) {
-        set((fields[each] ??= {}) as object, depth + 1);
+        set((fields[each] ??= {}), depth + 1);
       }
     }
   };
