@@ -60,10 +60,11 @@ export type OneMeter = Static<typeof OneMeter>;
 export const MeterConfig = Fields(
   {
     ...OneMeter.properties,
-    subtract: Type.Optional({
-      ...OneMeter,
-      description: "A second meter, whose reading is taken from the first one's.",
-    }),
+    subtract: Type.Optional(
+      Fields(OneMeter.properties, {
+        description: "A second meter, whose reading is taken from the first one's.",
+      }),
+    ),
   },
   { description: 'A power meter: a profile and a url are enough.' },
 );

@@ -56,10 +56,11 @@ export type Message = Static<typeof Message>;
 
 export const Layout = Fields({
   register: Sum(Register, 'The Modbus register that holds active power.'),
-  frequency: Type.Optional({
-    ...Register,
-    description: 'The Modbus register that holds the line frequency in Hz. It shows that a meter is alive.',
-  }),
+  frequency: Type.Optional(
+    Fields(Register.properties, {
+      description: 'The Modbus register that holds the line frequency in Hz. It shows that a meter is alive.',
+    }),
+  ),
   wordOrder: Type.Optional(
     Choice(['high-first', 'low-first'], {
       description:
