@@ -72,7 +72,7 @@ async function summer(seed: number) {
       terms: { shed: random() < 0.5 ? 1 : 0.5 },
     };
   });
-  const fleet = FLEETS[seed % 2 ? 'one-node' : 'two-node'];
+  const fleet = { ...FLEETS[seed % 2 ? 'one-node' : 'two-node'], devices: 500 };
   const run = await simulatedFleet(fleet, weather, events, { policy: 'staggered', seed, stepS: STEP_S });
 
   // Whole weeks away, so that weekends stay weekends, and a different stretch for each summer.

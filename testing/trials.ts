@@ -77,33 +77,28 @@ export async function simulatedFleet(
 ): Promise<{ load: Load; undisturbed: Load }> {
   const [startS, endS] = [weather.timesS[0]!, weather.timesS.at(-1)!];
   const valuesC = range(startS, endS + 1800, 900).map((timeS) => valueAt(weather, timeS));
-  const run = async (name: PolicyName, spans: typeof events): Promise<Load> => {
-    const scenario = checkScenario({
-      seed,
-      fleet,
-      weather: { constantC: 0 },
-      durationMin: (endS - startS) / 60,
-      policies: [name],
-      events: spans.map((span) => ({
-        startMin: (span.startS - startS) / 60,
-        durationMin: (span.endS - span.startS) / 60,
-        ...span.terms,
-      })),
-    });
-    const { runs } = await simulate(
-      scenario,
-      { startS, outdoors: { stepS: 900, valuesC }, notes: [] },
-      { threads: 1 },
-    );
-    const timesS = Float64Array.from(range(startS, endS, stepS));
-    const rows = stepS / ROW_S;
-    return {
-      timesS,
-      values: timesS.map((_, i) => mean(runs[0]!.fleetKw.subarray(i * rows, (i + 1) * rows))!),
-      stepS,
-    };
-  };
-  return { load: await run(policy, events), undisturbed: await run('thermostat', []) };
+  const scenario = checkScenario({
+    seed,
+    fleet,
+    weather: { constantC: 0 },
+    durationMin: (endS - startS) / 60,
+    policies: [policy],
+    events: events.map((span) => ({
+      startMin: (span.startS - startS) / 60,
+      durationMin: (span.endS - span.startS) / 60,
+      ...span.terms,
+    })),
+  });
+  const inputs = { startS, outdoors: { stepS: 900, valuesC }, notes: [] };
+  const { runs, baselineKw } = await simulate(scenario, inputs, { threads: 1 });
+  const timesS = Float64Array.from(range(startS, endS, stepS));
+  const rows = stepS / ROW_S;
+  const loadOf = (rowsKw: Float32Array): Load => ({
+    timesS,
+    stepS,
+    values: timesS.map((_, i) => mean(rowsKw.subarray(i * rows, (i + 1) * rows))!),
+  });
+  return { load: loadOf(runs[0]!.fleetKw), undisturbed: loadOf(baselineKw) };
 }
 
 /** The bias as a share of the mean truth, and how often the interval holds the truth. */

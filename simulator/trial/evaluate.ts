@@ -8,7 +8,7 @@ import { daysOf, frameOf, meanIn, minus, type Baselines, type Day, type Frame } 
 import { loadInputs, temperatureInputs, temperaturesOn } from './inputs.js';
 import { reboundOf, type Rebound } from './rebound.js';
 import { regress, type Inputs } from './regression.js';
-import { strayDays } from './strays.js';
+import { withoutStrays } from './strays.js';
 import { TooLittleData, type Trial, type TrialEvent } from './trial.js';
 
 export type Method = 'regression' | 'day-matching' | 'control';
@@ -51,6 +51,8 @@ export interface Evaluation {
   events: EventResult[];
   /** The mean over the events that have an estimate. */
   overall: Shed & { reboundKwh: number; events: number };
+  /** Caveats on every event. */
+  caveats: string[];
 }
 
 const DEFAULT_MATCH = { highest: 5, of: 10 };
@@ -59,6 +61,9 @@ const DEFAULT_MATCH = { highest: 5, of: 10 };
 export function evaluate(trial: Trial, options: EvaluationOptions = {}): Evaluation {
   const { baseline = 'regression', match = DEFAULT_MATCH, reboundMin } = options;
   if (baseline === 'control' && !trial.control) throw new InputError('The control baseline needs --control');
+  if (reboundMin !== undefined && !(reboundMin >= 1 && reboundMin <= 720)) {
+    throw new InputError(`--rebound-min must be from 1 to 720, but is ${reboundMin}`);
+  }
   const events = trial.events.map((event) => evaluateEvent(trial, event, { match, reboundMin }));
   const results = events.map(({ estimates }) => estimates[baseline]!);
   const estimates = results.filter((result) => typeof result !== 'string');
@@ -80,7 +85,11 @@ export function evaluate(trial: Trial, options: EvaluationOptions = {}): Evaluat
     reboundKwh: mean(estimates, ({ reboundKwh }) => reboundKwh) ?? NaN,
     events: estimates.length,
   };
-  return { trial, baseline, match, events, overall };
+  const caveats =
+    trial.weather || baseline !== 'regression'
+      ? []
+      : ['With no outdoor temperature, the baseline cannot follow the weather.'];
+  return { trial, baseline, match, events, overall, caveats };
 }
 
 export function evaluateEvent(
@@ -108,7 +117,9 @@ export function evaluateEvent(
 
     const sources = [weather && temperatureInputs(weather, days.ordinary), other && loadInputs(other)];
     const inputs: Inputs = (day) => sources.flatMap((source) => source?.(day) ?? []);
-    const { ordinary, regression } = withoutStrays(frame, own, days.ordinary, inputs);
+    const { ordinary, baselines: regression } = withoutStrays(frame, days.ordinary, (suspects) =>
+      regress(frame, own, days.ordinary, inputs, suspects),
+    );
     const strays = days.ordinary.filter((day) => !ordinary.includes(day)).sort((a, b) => a.shift - b.shift);
     if (strays.length > 0) {
       const dates = strays.map(({ shift }) => formatTime(first.startS + shift * DAY_S, zone).slice(0, 10));
@@ -165,17 +176,6 @@ function checkData({ load, zone }: Trial, frame: Frame, own: Day, ordinary: read
     throw new TooLittleData(
       `a 90% interval needs ${MIN_DAYS} days with no event on which its hours were measured, and there are ${ordinary.length}`,
     );
-  }
-}
-
-/** Large strays hide smaller ones, so the search is repeated. It never takes more than half of the days. */
-function withoutStrays(frame: Frame, own: Day, days: readonly Day[], inputs: Inputs) {
-  for (let ordinary = days, round = 0; ; round++) {
-    const regression = regress(frame, own, ordinary, inputs);
-    const strays = round < 3 ? strayDays(frame, ordinary, regression.ordinaryKw) : [];
-    const left = ordinary.length - strays.length;
-    if (strays.length === 0 || left < Math.max(MIN_DAYS, days.length / 2)) return { ordinary, regression };
-    ordinary = ordinary.filter((day) => !strays.includes(day));
   }
 }
 

@@ -1,5 +1,5 @@
 import { cumsum, max, maxIndex, range } from 'd3-array';
-import { HOUR_S } from '../series/time-zone.js';
+
 import type { Errors } from './accuracy.js';
 import { hoursIn, meanIn, minus, type Day, type Frame } from './frame.js';
 import { meanKw } from './sampling.js';
@@ -13,6 +13,8 @@ export interface Rebound {
   reboundKwhHigh: number;
   /** The highest load above the baseline in that time, over one step of the data and at least a minute. */
   reboundPeakKw: number;
+  /** The feeder's highest load in that time. */
+  feederPeakKw: number;
   settleMin: number;
 }
 
@@ -45,9 +47,10 @@ export function reboundOf(
   const marginKwh = errors.marginKw(window) * hours;
   const steps = window.flatMap((i) => {
     const { startS, endS } = frame.slots[i]!;
-    return range(startS, endS, frame.stepS).map(
-      (timeS) => meanKw(load, timeS, timeS + frame.stepS) - baselineKw[i]!,
-    );
+    return range(startS, endS, frame.stepS).map((timeS) => ({
+      i,
+      kw: meanKw(load, timeS, timeS + frame.stepS),
+    }));
   });
   const settled = count < known.length && !Number.isNaN(reboundKwh);
   const settledS = settled ? frame.slots[known[count]!]!.startS - frame.slots[frame.after[0]!]!.startS : NaN;
@@ -55,7 +58,8 @@ export function reboundOf(
     reboundKwh,
     reboundKwhLow: reboundKwh - marginKwh,
     reboundKwhHigh: reboundKwh + marginKwh,
-    reboundPeakKw: Number.isNaN(reboundKwh) ? NaN : max(steps)!,
-    settleMin: (60 * settledS) / HOUR_S,
+    reboundPeakKw: max(steps, ({ i, kw }) => kw - baselineKw[i]!) ?? NaN,
+    feederPeakKw: max(steps, ({ kw }) => kw) ?? NaN,
+    settleMin: settledS / 60,
   };
 }

@@ -28,20 +28,28 @@ const WEEKS = [
 const INPUT_RIDGE = 1e-3;
 const ADJUSTMENT_RIDGE = 0.03;
 
-/** Keeps the weekly pattern, and then the half-life, that predicts the ordinary days best. */
-export function regress(frame: Frame, own: Day, ordinary: readonly Day[], inputsOf: Inputs): Baselines {
+/** Keeps the weekly pattern, and then the half-life, that predicts the ordinary days best. The event's day and
+ * the `suspects` are predicted, and enter no fit. */
+export function regress(
+  frame: Frame,
+  own: Day,
+  ordinary: readonly Day[],
+  inputsOf: Inputs,
+  suspects: ReadonlySet<Day> = new Set(),
+): Baselines {
   const days = [own, ...ordinary];
+  const trusted = days.map((day) => day !== own && !suspects.has(day));
   const columns = days.map((day) => [...inputsOf(day), day.loadKw]);
   const slots = frame.slots.map((_, i) => {
     const rows = columns.map((ofDay) => Float64Array.from(ofDay, (column) => column[i]!));
-    const usable = rows.flatMap((row, d) => (d === 0 || row.some(Number.isNaN) ? [] : d));
+    const usable = rows.flatMap((row, d) => (trusted[d] && !row.some(Number.isNaN) ? d : []));
     return { rows, usable };
   });
   const judged = [...frame.during, ...frame.after];
   const attempt = (kinship: Kinship) => {
-    const [ownKw, ...ordinaryKw] = adjust(frame, days, fit(slots, weigh(days, kinship)));
+    const [ownKw, ...ordinaryKw] = adjust(frame, days, trusted, fit(slots, weigh(days, kinship)));
     const misses = ordinary.map((day, d) =>
-      mean(judged, (i) => Math.abs(day.loadKw[i]! - ordinaryKw[d]![i]!)),
+      trusted[d + 1] ? mean(judged, (i) => Math.abs(day.loadKw[i]! - ordinaryKw[d]![i]!)) : undefined,
     );
     return { ownKw: ownKw!, ordinaryKw, kinship, missKw: mean(misses) ?? 0 };
   };
@@ -53,7 +61,7 @@ export function regress(frame: Frame, own: Day, ordinary: readonly Day[], inputs
 interface Slot {
   /** For each day, its inputs and then its load. The first day is the event's. */
   rows: Float64Array[];
-  /** The ordinary days that have all of these. */
+  /** The trusted days that have all of these. */
   usable: number[];
 }
 
@@ -74,7 +82,7 @@ function fit(slots: readonly Slot[], weightsByDay: readonly Float64Array[]): Flo
       }
       profileKw[i] = distance[inputs]! / total;
       for (let k = 0; k <= inputs; k++) distance[k] = rows[d]![k]! - distance[k]! / total;
-      if (d > 0) moments.add(distance);
+      if (usable.includes(d)) moments.add(distance);
     });
     return { moments, profileKw, distances };
   });
@@ -110,7 +118,12 @@ function weigh(days: readonly Day[], { halfLifeDays, sameKind, otherKind }: Kins
 }
 
 /** Carries the errors of the hours before the event forward, as far as they carried on the other days. */
-function adjust(frame: Frame, days: readonly Day[], baselinesKw: readonly Float64Array[]): Float64Array[] {
+function adjust(
+  frame: Frame,
+  days: readonly Day[],
+  trusted: readonly boolean[],
+  baselinesKw: readonly Float64Array[],
+): Float64Array[] {
   const { before, slots } = frame;
   const all = [before.slice(-1), before.slice(-Math.ceil(before.length / 4)), before];
   const spans = days.length > 25 ? all : all.slice(1);
@@ -119,7 +132,7 @@ function adjust(frame: Frame, days: readonly Day[], baselinesKw: readonly Float6
   const moments = leads.map((lead, d) => {
     const row = Float64Array.of(...lead, ...errors[d]!.map((kw) => kw || 0));
     const moments = new Moments(spans.length, spans.length + slots.length);
-    return d === 0 ? moments : moments.add(row);
+    return trusted[d] ? moments.add(row) : moments;
   });
   return fitWithoutEach(moments, ADJUSTMENT_RIDGE).map((slopes, d) =>
     baselinesKw[d]!.map((kw, i) =>

@@ -46,7 +46,14 @@ export function evaluationReport(evaluation: Evaluation): string {
           note: 'above the baseline',
         },
       ]),
-      table(header!, rows),
+      table(
+        header!,
+        rows.map(([when, ...figures]) => [
+          html`<span style="white-space: nowrap">${when}</span>`,
+          ...figures,
+        ]),
+      ),
+      evaluation.caveats.map((text) => notice(text)),
       events.map((result) => eventSection(evaluation, result)),
       methodSection(evaluation),
     ],
@@ -92,7 +99,7 @@ function eventSection(evaluation: Evaluation, result: EventResult): Content {
     table(['Baseline', 'Shed kW', '90% interval', 'Rebound kWh', 'Bias', 'CV(RMSE)', 'Days tested'], rows),
     figure(
       errorChart(chosen),
-      'Each grey dot is the shed that the same method finds on a day with no event, where the truth is zero.',
+      'Each grey dot is the shed found on a day with no event, where the truth is zero.',
     ),
   );
 }
@@ -187,10 +194,7 @@ function methodSection({ trial, baseline, match }: Evaluation): Content {
         'Rebound',
         "The load above the baseline after the event. It has settled once the excess is lost in the baseline's own error.",
       ],
+      ...trial.notes.map((note) => ['Note on the data', note] as const),
     ]),
-    trial.notes.length > 0 &&
-      html`<ul>
-        ${trial.notes.map((note) => html`<li>${note}</li>`)}
-      </ul>`,
   );
 }

@@ -1,6 +1,8 @@
 // Puts a trial together from a record or from files, with all of them and the events on one clock.
-import { basename } from 'node:path';
+import { basename, parse } from 'node:path';
+import { EventTerms } from '../../aggregator/control/event.js';
 import { InputError } from '../../aggregator/input/input-error.js';
+import { check } from '../../aggregator/input/schema.js';
 import { isRecord } from '../../aggregator/record/reader.js';
 import { layOnYears } from '../series/cover.js';
 import type { SeriesFile } from '../series/series.js';
@@ -9,6 +11,9 @@ import { overlap } from './frame.js';
 import { readRecordedTrial } from './recorded.js';
 import { parseEvents, parseExclusion, zoneIn } from './spans.js';
 import type { Load, Trial, Weather } from './trial.js';
+
+/** Where nothing names a zone, every time is on the same unnamed clock. */
+const AS_WRITTEN: TimeZone = { ...UTC, name: 'not stated' };
 
 export interface TrialSources {
   record?: string | undefined;
@@ -36,6 +41,7 @@ export async function readTrial(sources: TrialSources, read: ReadFile): Promise<
   if (record !== undefined && !isRecord(record)) {
     throw new InputError(`${record}: not an aggregator's record; give a CSV file with --load`);
   }
+  const precool = precoolMin === undefined ? {} : check(EventTerms, { precoolMin }, '--precool-min');
   const recorded = record === undefined ? undefined : readRecordedTrial(record);
   if (event.length === 0 && !recorded?.events.length) {
     const lack = recorded ? `${record!}: holds no event that was run` : 'No event is given';
@@ -45,14 +51,14 @@ export async function readTrial(sources: TrialSources, read: ReadFile): Promise<
   const stated = sources.timeZone === undefined ? recorded?.zone : namedZone(sources.timeZone);
   const files = await readFiles(sources, read, stated);
   // Times typed with no offset are those of the load, as it is written.
-  const clock = stated ?? files.load?.zone ?? UTC;
+  const clock = stated ?? files.load?.zone ?? AS_WRITTEN;
   const zone =
     stated ??
     [files.load?.zone, files.weather?.zone, zoneIn(event[0]!)].find((z) => z && z.name !== UTC.name) ??
     clock;
   const given = parseEvents(event, clock).map((span) => {
     const known = recorded?.events.find((other) => overlap(span, other));
-    return { ...known, ...span, terms: { ...known?.terms, ...(precoolMin !== undefined && { precoolMin }) } };
+    return { ...known, ...span, terms: { ...known?.terms, ...precool } };
   });
   const events = given.length > 0 ? given : recorded!.events;
   const steered = recorded?.excluded.filter((span) => !events.some((other) => overlap(span, other))) ?? [];
@@ -62,11 +68,9 @@ export async function readTrial(sources: TrialSources, read: ReadFile): Promise<
   );
   const loadKw = recorded?.load ?? files.load!;
   const weather = files.weather ? weatherFor(loadKw, files.weather, notes) : recorded?.weather;
-  if (!weather)
-    notes.push('With no outdoor temperature, the baseline cannot follow the weather. Give --weather.');
   return {
     ...recorded,
-    feeder: recorded?.feeder ?? basename(load!),
+    feeder: recorded?.feeder ?? parse(load!).name,
     zone,
     load: loadKw,
     weather,

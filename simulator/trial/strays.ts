@@ -1,42 +1,78 @@
 // Events that nobody listed. Left in, they would pull the baseline down and widen the interval.
-import { median } from 'd3-array';
-import { meanIn, minus, type Day, type Frame } from './frame.js';
+import { median, sort } from 'd3-array';
+import { MIN_DAYS } from './accuracy.js';
+import { isWeekend, meanIn, minus, type Baselines, type Day, type Frame } from './frame.js';
 
-/** In robust standard deviations. Ordinary days reach this about once in a hundred, even on real feeders. */
-const FAR = 4.5;
-/** A dip smaller than this share of the load is no event, however smooth the other days are. */
-const LEAST_SHARE = 0.05;
+/** How far under its baseline a day must fall, in robust standard deviations and as a share of the load. */
+const DURING = { deviations: 4, share: 0.02 };
+const SUDDEN = { deviations: 7, share: 0.075 };
+const SUSPECT_SHARE = 0.35;
+const MAX_ROUNDS = 3;
 
-/** The days on which the load falls far under its baseline: during the event's hours, or suddenly near them. */
-export function strayDays(
+/**
+ * Fits without the strays among `days`. `fit` predicts every day from those that are not suspect. Strays would
+ * hide each other in a fit on all days, so the first leaves out a third, and the next take back the innocent.
+ */
+export function withoutStrays(
   frame: Frame,
-  ordinary: readonly Day[],
-  baselinesKw: readonly Float64Array[],
-): Day[] {
-  const errors = ordinary.map((day, d) => minus(day.loadKw, baselinesKw[d]!));
-  const leastKw =
-    LEAST_SHARE * median(ordinary, ({ loadKw }) => Math.abs(meanIn(frame, frame.during, loadKw)))!;
-  const floorOf = (values: readonly number[]) => {
+  days: readonly Day[],
+  fit: (suspects: ReadonlySet<Day>) => Baselines,
+): { ordinary: Day[]; baselines: Baselines } {
+  const most = Math.min(days.length - MIN_DAYS, days.length / 2);
+  let suspects = new Set(byDip(frame, days).slice(0, Math.min(most, SUSPECT_SHARE * days.length)));
+  let baselines = fit(suspects);
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const strays = strayDays(frame, days, baselines.ordinaryKw).slice(0, most);
+    if (strays.length === suspects.size && strays.every((day) => suspects.has(day))) break;
+    suspects = new Set(strays);
+    baselines = fit(suspects);
+  }
+  const kept = (_: unknown, d: number) => !suspects.has(days[d]!);
+  return {
+    ordinary: days.filter(kept),
+    baselines: { ...baselines, ordinaryKw: baselines.ordinaryKw.filter(kept) },
+  };
+}
+
+/** By how much more than days of their kind they fall into the event's hours, deepest first. */
+function byDip(frame: Frame, days: readonly Day[]): Day[] {
+  const riseKw = ({ loadKw }: Day) =>
+    meanIn(frame, frame.during, loadKw) - (meanIn(frame, frame.before.slice(-2), loadKw) || 0);
+  const usualKw = [false, true].map((weekend) =>
+    median(
+      days.filter((day) => isWeekend(day) === weekend),
+      riseKw,
+    ),
+  );
+  return sort(days, (day) => riseKw(day) - usualKw[Number(isWeekend(day))]!);
+}
+
+/** The days that fall far under their baseline, during the event's hours or suddenly near them, deepest first. */
+function strayDays(frame: Frame, days: readonly Day[], baselinesKw: readonly Float64Array[]): Day[] {
+  const errors = days.map((day, d) => minus(day.loadKw, baselinesKw[d]!));
+  const usualKw = median(days, ({ loadKw }) => Math.abs(meanIn(frame, frame.during, loadKw)))!;
+  const floorOf = (values: readonly number[], { deviations, share }: typeof DURING) => {
     const middle = median(values) ?? 0;
     // The upper half alone gives the spread, since events are all in the lower one.
-    const spread =
-      1.483 *
-      (median(
-        values.filter((value) => value > middle),
-        (value) => value - middle,
-      ) ?? 0);
-    return middle - Math.max(FAR * spread, leastKw);
+    const spread = 1.483 * (median(values, (value) => (value > middle ? value - middle : undefined)) ?? 0);
+    return middle - Math.max(deviations * spread, share * usualKw);
   };
 
   const during = errors.map((errorsKw) => meanIn(frame, frame.during, errorsKw));
-  const duringFloor = floorOf(during);
+  const duringFloor = floorOf(during, DURING);
   // Over two slots, since an event may begin in the middle of one.
-  const drops = errors.map((errorsKw) => errorsKw.map((kw, i) => kw - errorsKw[i - 2]!));
-  const anyFloor = floorOf(drops.flatMap((day) => [...day]));
-  const floors = frame.slots.map((_, i) => 1.5 * Math.min(anyFloor, floorOf(drops.map((day) => day[i]!))));
-  return ordinary.filter(
-    (_, d) =>
-      during[d]! < duringFloor ||
-      drops[d]!.some((kw, i) => kw < floors[i]! && errors[d]![i]! < floors[i]! / 2),
+  const drops = errors.map((errorsKw) => [...errorsKw].map((kw, i) => kw - errorsKw[i - 2]!));
+  const anyFloor = floorOf(drops.flat(), SUDDEN);
+  const floors = frame.slots.map((_, i) =>
+    Math.min(
+      anyFloor,
+      floorOf(
+        drops.map((day) => day[i]!),
+        SUDDEN,
+      ),
+    ),
   );
+  const isStray = (d: number) =>
+    during[d]! < duringFloor || drops[d]!.some((kw, i) => kw < floors[i]! && errors[d]![i]! < floors[i]! / 2);
+  return sort([...days.keys()].filter(isStray), (d) => during[d]).map((d) => days[d]!);
 }

@@ -11,11 +11,10 @@ export const METHOD_NAMES: Record<Method, string> = {
 };
 
 /** What is not known is NaN, and so null in JSON. */
-export function toJson({ trial, baseline, events, overall }: Evaluation) {
+export function toJson({ trial, baseline, events, overall, caveats }: Evaluation) {
   const figures = (estimate: Estimate | string) => {
     if (typeof estimate === 'string') return { reason: estimate };
-    const { curve: _curve, pretendedKw: _pretended, ...rest } = estimate;
-    return rest;
+    return { ...estimate, curve: undefined, pretendedKw: undefined };
   };
   const { shedKw, shedKwLow, shedKwHigh, reboundKwh } = overall;
   return {
@@ -37,7 +36,7 @@ export function toJson({ trial, baseline, events, overall }: Evaluation) {
       ),
       notes,
     })),
-    notes: trial.notes,
+    notes: [...trial.notes, ...caveats],
   };
 }
 
@@ -106,6 +105,8 @@ export function caveatsOf({ estimates, notes }: EventResult, baseline: Method): 
   const caveats = [...notes];
   if (estimate.shedKwLow <= 0 && estimate.shedKwHigh >= 0)
     caveats.push('The interval holds zero, so the data does not show a shed.');
+  if (estimate.reboundKwh > 0 && estimate.reboundKwhLow <= 0)
+    caveats.push("The rebound's energy is within the baseline's own error.");
   if (Number.isNaN(estimate.reboundKwh)) caveats.push('Too little was measured after it to give a rebound.');
   else if (Number.isNaN(estimate.settleMin))
     caveats.push(
@@ -114,8 +115,9 @@ export function caveatsOf({ estimates, notes }: EventResult, baseline: Method): 
   return caveats;
 }
 
-export function caveatLines({ trial, events, baseline }: Evaluation): string[] {
-  return events.flatMap((result) =>
+export function caveatLines({ trial, events, baseline, caveats }: Evaluation): string[] {
+  const ofEvents = events.flatMap((result) =>
     caveatsOf(result, baseline).map((text) => `${spanText(result.event, trial.zone)}: ${text}`),
   );
+  return [...caveats, ...ofEvents];
 }
