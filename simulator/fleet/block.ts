@@ -9,6 +9,7 @@ import {
   type Command,
   type Random,
 } from '../../shared/thermostat.js';
+import { Alarms } from './alarms.js';
 import { BLOCK_HOMES, STREAMS, countHomes, drawBlock, excessK, type FleetPlan } from './homes.js';
 import { airC, secondsWithin, stepHouse, storedKS } from './house.js';
 import { emptyTally, type Tally } from './metrics.js';
@@ -33,16 +34,9 @@ export class Block {
   readonly #book: CommandBook;
   readonly #outdoors: Thermometer;
   readonly #homes: PackedHomes;
-  /** The second at which a home leaves its zone, or its lock or hold ends. */
-  readonly #wakeS: Int32Array;
-  /** What is left of an exponential draw. It runs down at the zone's ceiling rate, and the clock rings at zero. */
-  readonly #clocks: Float64Array;
+  readonly #alarms: Alarms;
   readonly #ranks: Float32Array;
-  readonly #slots: Uint16Array;
-  readonly #zones: Uint8Array;
   #random!: Random;
-  /** The slot that every home holds, when that is known. */
-  #sharedSlot: number | undefined;
   #powerW = 0;
   #tally = emptyTally(0);
 
@@ -53,11 +47,8 @@ export class Block {
     this.#book = book;
     this.#outdoors = outdoors;
     this.#homes = new PackedHomes(size);
-    this.#wakeS = new Int32Array(size);
-    this.#clocks = new Float64Array(size);
+    this.#alarms = new Alarms(size);
     this.#ranks = new Float32Array(size);
-    this.#slots = new Uint16Array(size);
-    this.#zones = new Uint8Array(size);
   }
 
   /** Puts the homes as they are at time 0. */
@@ -66,16 +57,14 @@ export class Block {
     this.#random = seededRandom(this.#plan.seed, this.#index, STREAMS.switching);
     this.#powerW = 0;
     this.#tally = emptyTally(0);
-    this.#wakeS.fill(1);
-    this.#share(UNSTEERED);
+    this.#alarms.reset(0);
     drawBlock(this.#plan, this.#index, this.#outdoors.readC(0)).forEach((drawn, i) => {
       this.#homes.describe(i, drawn);
       this.#homes.save(i, drawn, 0);
-      this.#clocks[i] = this.#windClock();
+      this.#alarms.clocks[i] = this.#windClock();
       this.#ranks[i] = Math.floor(lot() * 2 ** 24) / 2 ** 24;
       if (drawn.state.on) this.#powerW += watts(Math.fround(drawn.ratedKw));
     });
-    this.#zones.fill(DEAF);
   }
 
   get powerW(): number {
@@ -84,7 +73,7 @@ export class Block {
 
   /** Runs the seconds after `fromS` up to `toS`, and adds each switch at second t to `changesW[t - fromS]`. */
   advance(fromS: number, toS: number, changesW: Float64Array): void {
-    const count = this.#findDue(fromS, toS);
+    const count = this.#alarms.findDue(this.#book, fromS, toS, due);
     this.#homes.prefetch(due, count);
     dice.random = this.#random;
     for (let k = 0; k < count; k++) this.#visit(due[k]!, fromS, toS, changesW);
@@ -92,12 +81,14 @@ export class Block {
 
   /** `slot` is where the order's command stands in the book. */
   deliver({ command, validForS, loss = 0, ranks }: Order, slot: number, nowS: number): void {
-    const slots = this.#slots;
+    const { slots, zones, wakeS, sharedSlot } = this.#alarms;
     const toAll = loss === 0 && !ranks;
-    const shared = this.#sharedSlot;
-    if (shared === slot) return;
+    if (sharedSlot === slot) return;
     // One steering command just replaces another. The rule has more to do when steering begins or ends.
-    if (toAll && shared !== undefined && shared !== UNSTEERED && slot !== UNSTEERED) return this.#share(slot);
+    if (toAll && sharedSlot !== undefined && sharedSlot !== UNSTEERED && slot !== UNSTEERED) {
+      this.#alarms.share(slot);
+      return;
+    }
     const [from, to] = ranks ?? [-Infinity, Infinity];
     for (let i = 0; i < slots.length; i++) {
       if (slots[i] === slot || this.#ranks[i]! < from || this.#ranks[i]! >= to) continue;
@@ -107,18 +98,17 @@ export class Block {
         const { heldUntilS } = home.state;
         obey(home.state, command, nowS, validForS, this.#random);
         this.#homes.save(i, home, home.atS);
-        const urgent = this.#book.ceilingsPerS[slot * ZONES + this.#zones[i]!] === CERTAIN_PER_S;
-        if (urgent || home.state.heldUntilS < heldUntilS) this.#wakeS[i] = nowS + 1;
+        const urgent = this.#book.ceilingsPerS[slot * ZONES + zones[i]!] === CERTAIN_PER_S;
+        if (urgent || home.state.heldUntilS < heldUntilS) wakeS[i] = nowS + 1;
       }
       slots[i] = slot;
     }
-    this.#sharedSlot = toAll ? slot : undefined;
+    this.#alarms.sharedSlot = toAll ? slot : undefined;
   }
 
   cutPower({ durationS, startWindowS }: PowerCut, nowS: number): void {
     this.#powerW = 0;
-    this.#share(UNSTEERED);
-    this.#wakeS.fill(nowS + 1);
+    this.#alarms.reset(nowS);
     this.#updateEach(nowS, () => {
       const booted = thermostatAtBoot(home.settings, nowS + durationS, startWindowS, this.#random);
       Object.assign(home.state, booted, { optedOut: home.state.optedOut });
@@ -144,7 +134,7 @@ export class Block {
 
   /** Counts homes by their excess. It saves nothing, so that drawing a report cannot change a result. */
   survey(nowS: number, histogram: Float64Array): void {
-    for (let i = 0; i < this.#slots.length; i++) {
+    for (let i = 0; i < this.#ranks.length; i++) {
       this.#load(i);
       const outdoorC = this.#outdoors.readC(home.atS);
       stepHouse(home.house, home.state.on, outdoorC, nowS - home.atS, this.#outdoors.slopeKPerS);
@@ -160,52 +150,19 @@ export class Block {
     return tally;
   }
 
-  #share(slot: number): void {
-    this.#slots.fill(slot);
-    this.#sharedSlot = slot;
-  }
-
-  /** Lists in `due` the homes that wake or ring by `toS`, and runs down the other clocks. */
-  #findDue(fromS: number, toS: number): number {
-    const { ceilingsPerS, expiresS, steeredUntilS } = this.#book;
-    const wakeS = this.#wakeS;
-    const clocks = this.#clocks;
-    const slots = this.#slots;
-    const zones = this.#zones;
-    const shared = fromS >= steeredUntilS ? UNSTEERED : this.#sharedSlot;
-    const stepS = toS - fromS;
-    let count = 0;
-    if (shared === UNSTEERED) {
-      for (let i = 0; i < wakeS.length; i++) if (wakeS[i]! <= toS) due[count++] = i;
-    } else if (shared !== undefined && expiresS[shared]! > toS) {
-      for (let i = 0, row = shared * ZONES; i < wakeS.length; i++) {
-        const left = clocks[i]! - ceilingsPerS[row + zones[i]!]! * stepS;
-        if (left <= 0 || wakeS[i]! <= toS) due[count++] = i;
-        else clocks[i] = left;
-      }
-    } else {
-      this.#sharedSlot = undefined;
-      for (let i = 0; i < wakeS.length; i++) {
-        const left = clocks[i]! - ceilingsPerS[slots[i]! * ZONES + zones[i]!]! * stepS;
-        if (left <= 0 || wakeS[i]! <= toS || expiresS[slots[i]!]! <= toS) due[count++] = i;
-        else clocks[i] = left;
-      }
-    }
-    return count;
-  }
-
   #visit(i: number, fromS: number, toS: number, changesW: Float64Array): void {
     const { ceilingsPerS, expiresS } = this.#book;
+    const { clocks, slots, zones, wakeS } = this.#alarms;
     const { house, settings, state } = home;
     this.#load(i);
-    let clock = this.#clocks[i]!;
+    let clock = clocks[i]!;
     for (let nowS = fromS; ;) {
-      const slot = this.#slots[i]!;
-      const ceilingPerS = ceilingsPerS[slot * ZONES + this.#zones[i]!]!;
-      const dueS = Math.min(this.#wakeS[i]!, Math.ceil(expiresS[slot]!));
+      const slot = slots[i]!;
+      const ceilingPerS = ceilingsPerS[slot * ZONES + zones[i]!]!;
+      const dueS = Math.min(wakeS[i]!, Math.ceil(expiresS[slot]!));
       const ringS = ceilingPerS > 0 ? nowS + Math.max(Math.ceil(clock / ceilingPerS), 1) : Infinity;
       if (Math.min(dueS, ringS) > toS) {
-        this.#clocks[i] = clock - ceilingPerS * (toS - nowS);
+        clocks[i] = clock - ceilingPerS * (toS - nowS);
         break;
       }
       const rang = ringS < dueS;
@@ -220,7 +177,7 @@ export class Block {
         this.#powerW += changeW;
         if (state.on) this.#tally.starts++;
       }
-      if (state.command === undefined) this.#slots[i] = UNSTEERED;
+      if (state.command === undefined) slots[i] = UNSTEERED;
       this.#putToSleep(i, nowS);
     }
     this.#homes.save(i, home, home.atS);
@@ -232,7 +189,7 @@ export class Block {
     const outdoorC = outdoors.readC(nowS);
     let untilS = outdoors.untilS;
     locate(home, place);
-    const slot = state.optedOut ? UNSTEERED : this.#slots[i]!;
+    const slot = state.optedOut ? UNSTEERED : this.#alarms.slots[i]!;
     const ceilingPerS = this.#book.ceilingsPerS[slot * ZONES + place.zone]!;
     const holdable = !state.on && !state.optedOut && state.limit === 0;
     const freeS = holdable ? Math.max(state.lockedUntilS, state.heldUntilS) : state.lockedUntilS;
@@ -240,14 +197,14 @@ export class Block {
     const waits = freeS > nowS && (ceilingPerS * (freeS - nowS) > 0.5 || state.limit !== 0);
     if (waits) untilS = Math.min(untilS, Math.ceil(freeS) | 0);
     else if (ceilingPerS === CERTAIN_PER_S) untilS = nowS + 1;
-    this.#zones[i] = waits || state.optedOut ? DEAF : place.zone;
+    this.#alarms.zones[i] = waits || state.optedOut ? DEAF : place.zone;
     const { floorC, ceilingC } = place;
-    this.#wakeS[i] =
+    this.#alarms.wakeS[i] =
       nowS + secondsWithin(house, state.on, outdoorC, outdoors.slopeKPerS, floorC, ceilingC, untilS - nowS);
   }
 
   #updateEach(nowS: number, update: (i: number) => void): void {
-    for (let i = 0; i < this.#slots.length; i++) {
+    for (let i = 0; i < this.#ranks.length; i++) {
       this.#load(i);
       this.#catchUp(nowS);
       update(i);
@@ -257,8 +214,8 @@ export class Block {
 
   #load(i: number): void {
     this.#homes.load(i, home);
-    home.state.command = this.#book.commands[this.#slots[i]!];
-    home.state.commandExpiresS = this.#book.expiresS[this.#slots[i]!]!;
+    home.state.command = this.#book.commands[this.#alarms.slots[i]!];
+    home.state.commandExpiresS = this.#book.expiresS[this.#alarms.slots[i]!]!;
   }
 
   /** A home wakes when it crosses the top of its band, so it has been on one side of it all along. */

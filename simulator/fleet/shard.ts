@@ -81,5 +81,5 @@ export class Shard {
 export type Call = { [M in keyof Shard]: [M, ...Parameters<Shard[M]>] }[keyof Shard];
 
 export function perform(shard: Shard, [method, ...parameters]: Call): unknown {
-  return Reflect.apply(shard[method], shard, parameters);
+  return (shard as Record<keyof Shard, (...given: never[]) => unknown>)[method](...(parameters as never[]));
 }

@@ -19,7 +19,8 @@ export function central(truth: Truth, fleet: FastFleet): Policy {
     startWindowS: 0,
     async turn(nowS) {
       const split = truth.splitAt(nowS);
-      const goal = schedule.goalAt(nowS, split);
+      // It keeps the cap for as long as homes are waiting. Lifting it on the clock would release them together.
+      const goal = schedule.goalAt(nowS, split, Infinity);
       if (!goal || (goal.phase === 'recovery' && nowS > Math.max(watchUntilS, goal.sinceS + WATCH_S))) {
         return { orders: [{ command: RELEASE, validForS: MAX_LIFETIME_S }], nextS: schedule.nextMarkS(nowS) };
       }

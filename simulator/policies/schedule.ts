@@ -1,3 +1,4 @@
+import { bisectRight } from 'd3-array';
 import type { ControlEvent } from '../../aggregator/control/event.js';
 import {
   reboundLimitKw,
@@ -59,7 +60,7 @@ export class Schedule {
   }
 
   nextMarkS(afterS: number): number {
-    return this.marksS.find((markS) => markS > afterS) ?? Infinity;
+    return this.marksS[bisectRight(this.marksS, afterS)] ?? Infinity;
   }
 
   isDark(timeS: number): boolean {
@@ -67,7 +68,7 @@ export class Schedule {
   }
 
   /** Undefined while nothing is asked, and while the feeder is dark. */
-  goalAt(timeS: number, split: Split): Goal | undefined {
+  goalAt(timeS: number, split: Split, recoveryS = RECOVERY_S): Goal | undefined {
     if (this.isDark(timeS)) return undefined;
     const task = taskAt(this.events, timeS);
     if (task && task.phase !== 'precool') {
@@ -76,7 +77,7 @@ export class Schedule {
       return { phase, limitKw: taskLimitKw(task, timeS, split), inKw, sinceS: event.startS };
     }
     const terms = task?.event ?? this.#recoveries.findLast(({ endS }) => endS <= timeS);
-    if (!terms || timeS >= terms.endS + RECOVERY_S) return undefined;
+    if (!terms || timeS >= terms.endS + recoveryS) return undefined;
     const limitKw = reboundLimitKw(terms, split);
     const sinceS = task ? terms.startS - 60 * task.event.precoolMin! : terms.endS;
     return { phase: task ? 'precool' : 'recovery', limitKw, inKw: limitKw === terms.reboundCapKw, sinceS };

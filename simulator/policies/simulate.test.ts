@@ -84,6 +84,17 @@ test('after a power cut, units that unlock in the same second do not slip past c
   expect(central!.peakRatio).toBeLessThan(1.33);
 });
 
+test('central does not lift a tight cap on homes that still wait', async () => {
+  const events = [{ ...SHED, reboundCap: 1 }];
+  const { policies } = await run({
+    fleet: { devices: 300 },
+    events,
+    durationMin: 480,
+    policies: ['central'],
+  });
+  expect(policies.central!.peakRatio).toBeLessThan(1.1);
+});
+
 test('a cap that comfort limits break is reported in words', async () => {
   const events = [{ startMin: 30, durationMin: 200, capKw: 500 }];
   const { policies } = await run({

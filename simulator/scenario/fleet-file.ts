@@ -1,6 +1,15 @@
 import { InputError, suggest } from '../../aggregator/input/input-error.js';
 import { isMissing } from '../series/numbers.js';
-import { cellsOf, numbersOf, plainName, quote, readTable, rowError, type Table } from '../series/table.js';
+import {
+  cellsOf,
+  listColumns,
+  numbersOf,
+  plainName,
+  quote,
+  readTable,
+  rowError,
+  type Table,
+} from '../series/table.js';
 import { HOUSE_FIELDS, UNIT_FIELDS, type FleetSpec, type HomeRow } from './fleet-spec.js';
 
 const QUANTITIES = { ...HOUSE_FIELDS, ...UNIT_FIELDS };
@@ -9,10 +18,12 @@ const MASS_FIELDS = ['massCapacityKwhPerK', 'massCouplingKwPerK'] as const;
 
 /** Reads a CSV with a row per home. Its columns are named like the fleet's fields, in any case and spacing. */
 export function readFleetFile(path: string, spec: FleetSpec): { rows: HomeRow[]; notes: string[] } {
-  const table = readTable(path, spec);
+  const table = withoutTotals(readTable(path, spec));
   const fields = table.header.map((name) => FIELDS.find((field) => plainName(field) === plainName(name)));
   if (fields.every((field) => field === undefined)) {
-    throw new InputError(`${path}: no column describes a home; name at least one of ${FIELDS.join(', ')}`);
+    throw new InputError(
+      `${path}: no column describes a home, among ${listColumns(table)}; name at least one of ${FIELDS.join(', ')}`,
+    );
   }
   const rows = table.rows.map((): HomeRow => ({}));
   fields.forEach((field, column) => {
@@ -24,6 +35,17 @@ export function readFleetFile(path: string, spec: FleetSpec): { rows: HomeRow[];
   });
   checkMass(table, spec, rows);
   return { rows, notes: table.notes };
+}
+
+/** A spreadsheet's closing rows would pass for homes. */
+function withoutTotals(table: Table): Table {
+  const isTotal = (row: readonly string[]) =>
+    row.some((cell) => /^((grand )?totals?|sum|average|mean):?$/i.test(cell));
+  const end = table.rows.findLastIndex((row) => !isTotal(row)) + 1;
+  if (end === 0) throw new InputError(`${table.path}: has totals, but no row for a home`);
+  if (end < table.rows.length)
+    table.notes.push(`The totals from line ${table.lines[end]!} on were left out.`);
+  return { ...table, rows: table.rows.slice(0, end) };
 }
 
 /** A column such as an address is harmless, but a misspelt one would silently lose its values. */

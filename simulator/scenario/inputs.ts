@@ -1,4 +1,5 @@
 import { mean, range } from 'd3-array';
+import { basename } from 'node:path';
 import { InputError } from '../../aggregator/input/input-error.js';
 import { steadyOutdoors, type Outdoors } from '../fleet/outdoors.js';
 import { cover, startIn } from '../series/cover.js';
@@ -50,7 +51,7 @@ export function readInputs(scenario: Scenario): Inputs {
     notes: [],
   };
   const keepNotes = (path: string, notes: readonly string[]) =>
-    inputs.notes.push(...notes.map((note) => `${path}: ${note}`));
+    inputs.notes.push(...notes.map((note) => `${basename(path)}: ${note}`));
 
   const weatherFile = weather.file === undefined ? undefined : readWeather(weather.file, weather);
   if (weatherFile) {

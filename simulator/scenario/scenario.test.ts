@@ -111,6 +111,7 @@ describe('a fleet file', () => {
 
   test.each([
     'ratedKw,setpointC,optedOut\n3.5,24,true\n4,,false\n',
+    'home,ratedKw,setpointC,optedOut\nA,3.5,24,y\nB,4,,n\nTotal,7.5,24,\n',
     'Homes of Elm Street\r\n\r\nRated (kW);Setpoint °C;opted_out\r\n3,5;24;Yes\r\n4;n/a;0\r\n;;\r\n',
     Buffer.from('\uFEFFratedKw\tsetpointC\toptedOut\n3.5\t24\t1\n4\t\tno', 'utf16le'),
   ])('reads alike however it was saved (%#)', (text) => {
