@@ -1,5 +1,5 @@
 // The aggregator over a simulated month, on real sockets and a record on disk, with an event every afternoon.
-// `npm run bench -- aggregator`; LOADMIX_BENCH_PERIOD_S=1 makes the month ten times as many steps.
+// `npm run bench -- aggregator`; LOADMIX_BENCH_PERIOD_S=1 runs the month at the shortest period.
 import { connectAsync } from 'mqtt';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -119,4 +119,4 @@ async function timed<T>(task: () => T | Promise<T>): Promise<[T, number]> {
 }
 
 await latency();
-await month(Number(process.env.LOADMIX_BENCH_PERIOD_S ?? 10));
+await month(Number(process.env.LOADMIX_BENCH_PERIOD_S ?? 30));

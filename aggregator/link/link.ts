@@ -2,8 +2,8 @@ import { connect, type MqttClient } from 'mqtt';
 import { Socket } from 'node:net';
 import type { Broker } from './broker.js';
 
-/** A broadcast that has not come back within this time did not reach the devices either. */
-const ECHO_TIMEOUT_MS = 5000;
+/** For a connection, and for a broadcast: one that has not come back by then did not reach devices either. */
+const ANSWER_TIMEOUT_MS = 5000;
 const LAST_DELIVERY_MS = 2000;
 
 /** What hears one more topic over the same connection. */
@@ -37,7 +37,7 @@ export class Link {
       queueQoSZero: false,
       resubscribe: false,
       reconnectOnConnackError: true,
-      connectTimeout: 5000,
+      connectTimeout: ANSWER_TIMEOUT_MS,
       keepalive: 15,
     });
     this.#client = client;
@@ -49,6 +49,7 @@ export class Link {
       else listener?.receive(payload, retain);
     });
     this.tried = new Promise((resolve) => {
+      setTimeout(resolve, ANSWER_TIMEOUT_MS).unref();
       client.on('close', resolve);
       client.on('connect', () => {
         if (client.stream instanceof Socket) client.stream.setNoDelay(true);
@@ -66,7 +67,7 @@ export class Link {
   /** Why broadcasts are not getting through, if they are not. */
   get fault(): string | undefined {
     if (!this.connected) return `not connected to ${this.broker.url}: ${this.#lastError}`;
-    if (performance.now() - (this.#unansweredSinceMs ?? Infinity) < ECHO_TIMEOUT_MS) return undefined;
+    if (performance.now() - (this.#unansweredSinceMs ?? Infinity) < ANSWER_TIMEOUT_MS) return undefined;
     return `${this.broker.url} does not pass broadcasts on; the aggregator must be allowed to write and read ${this.#ratesTopic}`;
   }
 

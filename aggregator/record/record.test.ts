@@ -1,7 +1,7 @@
 import Database from 'better-sqlite3';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { PLAIN_RATES } from '../../shared/rates.js';
@@ -116,6 +116,12 @@ describe('opening a record', () => {
     writeFileSync(csv, 'time');
     expect([isRecord(writer().path), isRecord(csv)]).toEqual([true, false]);
   });
+});
+
+it('accepts no event into a record that was removed from under it', () => {
+  const record = writer();
+  rmSync(record.path);
+  expect(() => record.commit({ events: [event(1)] })).toThrow(/removed or replaced/);
 });
 
 describe('history', () => {

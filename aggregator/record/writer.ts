@@ -1,4 +1,5 @@
 import type { Database, Statement, Transaction } from 'better-sqlite3';
+import { statSync } from 'node:fs';
 import { IN_MEMORY } from '../config/config.js';
 import { messageOf } from '../input/input-error.js';
 import type { Published } from '../link/publisher.js';
@@ -76,6 +77,7 @@ export class RecordWriter extends RecordReader {
   readonly #prune: Statement[];
   readonly #transaction: Transaction<(writes: readonly Write[]) => void>;
   readonly #unlock: () => void;
+  readonly #openedInode = this.#inode();
   /** What is not written yet: rows in order, and the latest of each state and event. */
   #backlog = emptyBacklog();
   /** Why the last write failed, if it did. */
@@ -140,6 +142,10 @@ export class RecordWriter extends RecordReader {
     this.#unlock();
   }
 
+  #inode(): number | undefined {
+    return this.db.memory ? undefined : statSync(this.db.name, { throwIfNoEntry: false })?.ino;
+  }
+
   #highest(column: string, table: string): number {
     const [row] = this.select<{ highest: number | null }>(`SELECT max(${column}) AS highest FROM ${table}`);
     return row?.highest ?? 0;
@@ -148,6 +154,8 @@ export class RecordWriter extends RecordReader {
   #write(more: readonly Write[]): void {
     const { rows, state, events } = this.#backlog;
     try {
+      // SQLite would go on writing to a file that nobody can open again.
+      if (this.#inode() !== this.#openedInode) throw new Error('it was removed or replaced; restart loadmix');
       this.#transaction.immediate([...this.#updates(state, [...events.values()]), ...rows, ...more]);
       this.#backlog = emptyBacklog();
       this.fault = undefined;

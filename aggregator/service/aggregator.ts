@@ -14,6 +14,7 @@ import type { MeterConfig } from '../meters/config.js';
 import { openMeter } from '../meters/open.js';
 import { startOpenAdr } from '../openadr/client.js';
 import type { Operations } from '../operations.js';
+import { recordError } from '../record/schema.js';
 import { openRecordWriter } from '../record/writer.js';
 import { FeederMeters } from './feeder-meters.js';
 import { AGGREGATOR, Journal } from './journal.js';
@@ -87,7 +88,11 @@ async function assemble(
   const timeline = new Timeline(clock, record.state('controlS') as number | undefined);
   const journal = new Journal(record, timeline, log);
   const schedule = new Schedule(record, journal, timeline);
-  schedule.synchronise('config', scheduleOf(config));
+  try {
+    schedule.synchronise('config', scheduleOf(config));
+  } catch (error) {
+    throw recordError(config.record.file, error);
+  }
 
   const topic = broadcastTopic(feeder);
   const broker = await openBroker(config.broker, topic, log);

@@ -1,15 +1,11 @@
-import { destination, pino, stdTimeFunctions } from 'pino';
+import { pino, stdTimeFunctions } from 'pino';
 import type { Config } from '../config/config.js';
 import { startAggregator } from './aggregator.js';
 
-/** Log lines that wait for a slow reader. Past this they are dropped, and the loop is never held up. */
-const MAX_LOG_BACKLOG_BYTES = 2 ** 20;
-
 /** Runs an aggregator as this process's one job, logging to standard error, until a signal ends it. */
 export async function runService(config: Config): Promise<void> {
-  const output = destination({ dest: 2, sync: false, maxLength: MAX_LOG_BACKLOG_BYTES });
-  // A log that cannot be written, as on a full disk, is no reason to drop the feeder.
-  output.on('error', () => undefined);
+  // A log that cannot be written is no reason to drop the feeder. On a full disk, pino's own stream would never exit.
+  process.stderr.on('error', () => undefined);
   const log = pino(
     {
       level: config.logLevel,
@@ -17,7 +13,7 @@ export async function runService(config: Config): Promise<void> {
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
     },
-    output,
+    process.stderr,
   );
   const signalled = new Promise<string>((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, resolve);
