@@ -70,7 +70,11 @@ export class Link {
 
   step(nowS: number): void {
     if (nowS > (this.#firstDialS ?? Infinity) + SHORT_RUN_S) this.forgiveRestarts();
-    if (!this.#network.joined()) return this.#join(nowS);
+    if (this.#network.joined()) this.#subscribe(nowS);
+    else this.#join(nowS);
+  }
+
+  #subscribe(nowS: number): void {
     this.#wifiBackoff.reset();
     this.#clock.step(nowS);
     this.#dialS ??= nowS + this.#brokerBackoff.nextS();

@@ -11,6 +11,7 @@ export interface Floor {
 
 /** What a device learns in service and must not forget in a power cut. Later releases only add fields. */
 export interface Remembered {
+  readonly version: number;
   /** Random, so that it names a device without saying whose it is. */
   readonly id: string;
   /** The occupant's setpoint, which stands until another is provisioned. */
@@ -32,6 +33,7 @@ export class Memory {
   constructor(flash: Flash, newId: string) {
     this.#store = new Store(flash, 'memory');
     this.value = {
+      version: 1,
       id: newId,
       setpoint: undefined,
       optedOut: false,

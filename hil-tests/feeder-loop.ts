@@ -30,7 +30,7 @@ export async function startFeederLoop(
   units: readonly Unit[],
   { feeder, brokerUrl, key }: { feeder: string; brokerUrl: string; key: SigningKey },
 ): Promise<FeederLoop> {
-  const spec = check(FleetSpec, { devices: units.length, setpointC: 24 }, 'the rig');
+  const spec = check(FleetSpec, { devices: units.length, setpointC: 24, setpointSpreadK: 0 }, 'the rig');
   const homes = drawHomes({ spec, seed: 1 }, OUTDOOR_C);
   const powerKw = () => homes.reduce((sum, { ratedKw }, i) => sum + (units[i]!.cooling ? ratedKw : 0), 0);
   const clock = new ManualClock(NOON_MS);

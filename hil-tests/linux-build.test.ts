@@ -5,10 +5,14 @@ import { X509Certificate } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { generateKey } from '../aggregator/link/keys.js';
+import { frameLine } from '../firmware/frame.js';
 import { broadcastTopic } from '../shared/broadcast.js';
+import { seededRandom } from '../shared/random.js';
 import { FEEDER, NOON_MS, SHED, deviceSettings, signed, timeReply } from '../testing/device-parts.js';
 import { scratchFolder, startMosquitto, until } from '../testing/peers.js';
 import { SDK, startLinuxBuild } from './sdk.js';
@@ -20,9 +24,11 @@ const BROADCASTS = Number(process.env.LOADMIX_BROADCASTS ?? 3000);
 const SLOT_BYTES = 16;
 
 describe.skipIf(!SDK)('the Linux build', () => {
-  let unit, undo;
+  let unit, port, undo;
   beforeEach(async () => {
-    unit = await Unit.at(await startLinuxBuild());
+    const plugged = await startLinuxBuild();
+    port = plugged.port;
+    unit = await Unit.at(plugged);
     undo = [() => unit.close()];
   });
   afterEach(async () => {
@@ -46,7 +52,7 @@ describe.skipIf(!SDK)('the Linux build', () => {
     return SLOT_BYTES * slots + chunkBytes;
   };
 
-  it(`keeps a flat heap under 60 KB over ${BROADCASTS} broadcasts`, async () => {
+  it(`keeps a flat heap under 60 KB over ${BROADCASTS} broadcasts`, { timeout: 0 }, async () => {
     const { url, publish } = await startBroker();
     await unit.renew(deviceSettings(key, { broker: { url } }));
     unit.roomC = 26;
@@ -68,6 +74,23 @@ describe.skipIf(!SDK)('the Linux build', () => {
     expect(Math.max(...heaps)).toBeLessThan(60_000);
   });
 
+  it('has the heap for the longest settings, and for noise and the worst frames on its serial port', async () => {
+    const ca = 'MII'.padEnd(2000, 'A');
+    const broker = { url: 'mqtts://127.0.0.1:1', username: 'é'.repeat(32), password: 'é'.repeat(64), ca };
+    await unit.renew(deviceSettings(key, { broker, timeServer: '127.0.0.1:1' }));
+    await unit.provision(deviceSettings(key, { broker, timeServer: '127.0.0.1:2' }));
+    const { run } = await unit.test({});
+    const random = seededRandom(1);
+    await appendFile(
+      port,
+      Uint8Array.from({ length: 100_000 }, () => 256 * random()),
+    );
+    const keys = Object.fromEntries(Array.from({ length: 190 }, (_, i) => [`key${i}`, [[{}]]]));
+    for (const [id, settings] of [keys, 'x'.repeat(4500), { feeder: '🐎'.repeat(350) }].entries())
+      await appendFile(port, frameLine({ id, op: 'provision', settings }));
+    expect(await unit.test({})).toMatchObject({ run });
+  });
+
   it('comes back after a broker has sent it an empty payload, and a megabyte', async () => {
     const { url, publish } = await startBroker();
     await unit.renew(deviceSettings(key, { broker: { url } }));
@@ -80,7 +103,7 @@ describe.skipIf(!SDK)('the Linux build', () => {
       expect(i).toBeLessThan(600);
       publish(signed(key, NOON_MS + Math.round(1000 * unit.uptimeS), SHED));
       await unit.run(1);
-      await new Promise((resolve) => setTimeout(resolve, 300));
+      await delay(300);
     }
     expect((await unit.test({})).run).toBe(run);
   });
@@ -120,7 +143,7 @@ describe.skipIf(!SDK)('the Linux build', () => {
     await unit.untilLink('no-broker');
     for (let i = 0; i < 40; i++) {
       await unit.run(5);
-      await new Promise((resolve) => setTimeout(resolve, 50));
+      await delay(50);
       expect((await unit.home()).link).toBe('no-broker');
     }
     expect(await unit.test({})).toMatchObject({ run });

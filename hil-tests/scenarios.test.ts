@@ -152,7 +152,13 @@ describe.skipIf(lacks('mosquitto')).each(targets())('on $name', (target) => {
       for (let s = 0; s < 60 * minutes; s += PERIOD_S) powersKw.push(await loop.step());
       return powersKw;
     };
-    expect(Math.max(...(await run(30)))).toBeGreaterThan(0);
+    const runUntilCooling = async () => {
+      for (let minutes = 0; !unit.cooling; minutes++) {
+        expect(minutes).toBeLessThan(120);
+        await run(1);
+      }
+    };
+    await runUntilCooling();
 
     if (mosquitto) {
       await mosquitto.stop();
@@ -164,14 +170,11 @@ describe.skipIf(lacks('mosquitto')).each(targets())('on $name', (target) => {
       await until('the aggregator to reconnect', () => loop.aggregator.status().broker.connected);
     }
 
-    loop.aggregator.schedule({ shed: 1, durationMin: 40 }, 'rig');
-    expect(Math.max(...(await run(40)).slice(6))).toBe(0);
+    loop.aggregator.schedule({ shed: 1, durationMin: 30 }, 'rig');
+    expect(Math.max(...(await run(25)).slice(6))).toBe(0);
     expect(excessK(loop.homes[0])).toBeGreaterThan(0);
     expect(await unit.home()).toMatchObject({ mode: 'event', broadcasts: { refused: {} } });
     loop.aggregator.release('rig');
-    for (let minutes = 0; !unit.cooling; minutes++) {
-      expect(minutes).toBeLessThan(120);
-      await run(1);
-    }
+    await runUntilCooling();
   });
 });

@@ -51,7 +51,7 @@ export class VirtualDevice {
       flash: { read: (key) => this.flash.get(key), write: (key, text) => void this.writeFlash(key, text) },
       network: {
         joined: () => this.#wifi,
-        join: () => void this.joins++,
+        join: () => this.joins++,
         connect: (request, onMessage) => this.#connect(request, onMessage),
         ask: (_, datagram, reply) => (this.asked = { datagram, reply }),
         setClock: () => undefined,

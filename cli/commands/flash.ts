@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .action(async (options: FlashOptions) => {
       const { flash } = await import('../../aggregator/provisioning/flash.js');
       const image = await flash(options);
-      if (options.buildOnly || options.board === 'linux') return print(`Built ${image}`);
-      print(`Flashed ${image}\nNext: loadmix provision --port ${options.port ?? 'PORT'} device.yaml`);
+      if (options.buildOnly || options.board === 'linux') print(`Built ${image}`);
+      else print(`Flashed ${image}\nNext: loadmix provision --port ${options.port ?? 'PORT'} device.yaml`);
     });
 }

@@ -33,12 +33,16 @@ export function register(program: Command): void {
       const { describeDevice, readSettings, visitDevice } = await import('../device.js');
       if (check && file === undefined) throw new InputError('--check needs a file of settings');
       const settings = file === undefined ? undefined : readSettings(file);
-      if (check)
-        return json ? printJson({ valid: true }) : print(`${file!}: a device would take these settings`);
+      if (check) {
+        if (json) printJson({ valid: true });
+        else print(`${file!}: a device would take these settings`);
+        return;
+      }
       if (port === undefined) throw new InputError("--port is missing; give the board's port, or --check");
       const status = await visitDevice(port, settings, { waitS: wait, timeoutS: timeout }, remark);
       if (status.testBuild)
         remark('This is a test build: it ignores its sensor. Never wire it to a compressor.');
-      return json ? printJson(status) : print(describeDevice(status));
+      if (json) printJson(status);
+      else print(describeDevice(status));
     });
 }

@@ -40,8 +40,9 @@ export function runOnEsp32(start: (board: Board) => Program): void {
     restart: () => void Timer.set(() => System.restart(), RESTART_DELAY_MS),
   };
   const program = start(board);
-  const serial = new SerialText(serialPins, (text) => program.receive(text));
+  // First, so that the room is cooled even if the port cannot be opened.
   runLoop(board, program);
+  const serial = new SerialText(serialPins, (text) => program.receive(text));
 }
 
 function esp32Pins(): Pins {

@@ -40,7 +40,8 @@ export class MqttConnection implements Connection {
 
   /** Call with the broker's address, or with none when its name did not resolve. */
   open(address: string | undefined): void {
-    if (address === undefined || this.state === 'closed') return this.close();
+    if (address === undefined) this.state = 'closed';
+    if (this.state === 'closed') return;
     const { host, port, clientId, username, password, ca } = this.#request;
     const plain = { io: TCP };
     this.#client = new (MQTTClient as unknown as new (options: object) => Client)({
