@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, lacks, startMosquitto } from '../../testing/peers.js';
 import { demoReport, demoStory } from './demo-report.js';
-import { DEMO, runDemo, type Demo } from './demo.js';
+import { DEMO, demoFeeder, runDemo, scheduleShed, startDemoLoop, type Demo } from './demo.js';
 
 const HOMES = { devices: 1000, seed: 1 };
 /** Each run waits on real sockets thousands of times, which takes long on a busy machine. */
@@ -38,10 +38,28 @@ describe('the demo', { timeout }, () => {
   it('loses its advantage when the broadcasts are cut, and still leaves no home shed', async () => {
     const { policies, baselineKw, spec } = await runDemo({ ...HOMES, cutBroadcasts: true });
     const { metrics, worstK, fleetKw } = policies['mean-field'];
-    expect(metrics.peakRatio).toBeGreaterThan(1.45);
+    expect(metrics.peakRatio).toBeGreaterThan(demo.policies['mean-field'].metrics.peakRatio + 0.1);
     expect(metrics.discomfortKMin).toBeGreaterThan(2 * demo.policies['mean-field'].metrics.discomfortKMin);
     expect(worstK).toBeLessThan(spec.comfortMarginK + 0.02);
     expect(fleetKw.at(-1)).toBeGreaterThan(0.7 * baselineKw.at(-1));
+  });
+
+  it.each([
+    ['connected', 'stop', true],
+    ['cut off', 'run as if there were no aggregator', false],
+  ])('homes that are %s in a shed %s', async (_link, _result, connected) => {
+    const [feeder, alone] = [demoFeeder(HOMES, 1e12), demoFeeder(HOMES, 1e12)];
+    const loop = await startDemoLoop(feeder, HOMES, {});
+    onTestFinished(() => loop.stop());
+    if (!connected) await loop.devices.disconnect();
+    scheduleShed(loop, 'Test', 1e12 + 60_000);
+    for (let i = 0; i < 60; i++) {
+      await loop.tick();
+      loop.advance(5000);
+      alone.step(5000);
+    }
+    expect(loop.aggregator.status().phase).toBe('shed');
+    expect(feeder.fleetKw).toBe(connected ? 0 : alone.fleetKw);
   });
 
   it.skipIf(lacks('mosquitto'))('gives the very same result through Mosquitto', async () => {

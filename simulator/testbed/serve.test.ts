@@ -14,7 +14,7 @@ it('the served demo has a past, runs into its event, and takes more', { timeout:
 
   const { timeMs, baselineKw } = await call('status');
   expect(baselineKw).toBeGreaterThan(100);
-  expect(JSON.stringify(await call('events'))).toContain('Afternoon peak');
+  expect(JSON.stringify(await call('events'))).toContain('Demo shed');
   await until('the event', async () => (await call('status')).phase !== 'idle');
 
   const body = JSON.stringify({

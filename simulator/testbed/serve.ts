@@ -36,7 +36,7 @@ export async function serveDemo(given: object, { onProgress, onReady, signal }: 
   }
 
   try {
-    scheduleShed(loop, 'Afternoon peak', nowMs + 60_000 * FIRST_EVENT_MIN);
+    scheduleShed(loop, 'Demo shed', nowMs + 60_000 * FIRST_EVENT_MIN);
     while (feeder.clock.nowMs() < nowMs) {
       if (signal.aborted) return;
       await period();
