@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Run } from '../../simulator/ideal/decay.js';
+import type { Decay } from '../../simulator/ideal/decay.js';
 import {
   METHODS,
   PAPER_RUN,
@@ -8,6 +8,7 @@ import {
   type Experiment,
 } from '../../simulator/ideal/experiment.js';
 import { formatFigure, formatPercent } from '../../simulator/ideal/format.js';
+import type { Summary } from '../../simulator/ideal/results.js';
 import { examples, integer, number } from '../options.js';
 import { checkWritable, print, printJson, progress, remark, table, writeOutput } from '../output.js';
 import { withModelOptions } from './spectrum.js';
@@ -79,12 +80,12 @@ async function run({ csv, density, json, ...given }: Options): Promise<void> {
   const result = measure(experiment, progress('Simulating'));
   if (csv !== undefined) writeOutput(csv, traceCsv(result.trace));
   if (density !== undefined) writeOutput(density, densityCsv(result.trace));
-  const summary = summarise(result);
-  if (json) return printJson(summary);
+  (json ? printJson : printSummary)(summarise(result));
+}
 
-  const { method, devices, r, s, tau, start, cycles, stepsPerCycle } = experiment;
-  const who =
-    method === 'fokker-planck' ? 'Fokker-Planck system' : `${devices.toLocaleString('en-US')} devices`;
+function printSummary(summary: Summary): void {
+  const { devices, r, s, tau, start, cycles, stepsPerCycle } = summary;
+  const who = devices === null ? 'Fokker-Planck system' : `${devices.toLocaleString('en-US')} devices`;
   print(
     `${who}, r = ${r}, s = ${s}, tau = ${tau}, from ${start.join()}: ${cycles} cycles of ${stepsPerCycle} steps\n`,
   );
@@ -98,11 +99,11 @@ async function run({ csv, density, json, ...given }: Options): Promise<void> {
     ]),
   );
   print(`Most outside the band: ${formatPercent(mostOutside.share)}, at cycle ${mostOutside.t}\n`);
-  printDecays(result);
+  printDecays(summary);
 }
 
-function printDecays({ decay }: Run): void {
-  const row = (name: string, { fitted, theory, noiseFloor }: Run['decay']['on']) => [
+function printDecays({ decay }: Summary): void {
+  const row = (name: string, { fitted, theory, noiseFloor }: Decay) => [
     name,
     formatFigure(fitted?.rate),
     formatFigure(theory),

@@ -46,7 +46,10 @@ async function run({ r, s, tau, ...options }: Options): Promise<void> {
   };
   const bestS = options.bestS && fastestS(model);
   const best = bestS === undefined ? undefined : { s: bestS, ...spectrum({ ...model, s: bestS }) };
-  if (options.json) return printJson({ ...model, ...result, roots, best });
+  if (options.json) {
+    printJson({ ...model, ...result, roots, best });
+    return;
+  }
 
   print(`Roots λ for r = ${r}, s = ${s}, tau = ${tau}, slowest first. A mode decays as exp(-λt).\n`);
   const rows = roots.consumption.map((root, i) => [formatRoot(root), formatRoot(roots.distribution[i]!)]);

@@ -1,5 +1,7 @@
 import type { Random } from '../../shared/thermostat.js';
 
+const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
+
 /**
  * How many of `trials` independent draws succeed, each with `chance`. It inverts the distribution outward from
  * its mode, which takes about one standard deviation's worth of steps and involves no normal approximation.
@@ -27,6 +29,7 @@ export function binomial(trials: number, chance: number, random: Random): number
 function logFactorial(n: number): number {
   if (n < 16) return n < 2 ? 0 : Math.log(n) + logFactorial(n - 1);
   // Stirling's series, good to 1e-11 from here on.
-  const series = 1 / (12 * n) - 1 / (360 * n ** 3) + 1 / (1260 * n ** 5);
-  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + series;
+  const inverseSquare = 1 / (n * n);
+  const series = (1 / 12 - (1 / 360 - inverseSquare / 1260) * inverseSquare) / n;
+  return (n + 1 / 2) * Math.log(n) - n + LOG_ROOT_TWO_PI + series;
 }

@@ -7,7 +7,7 @@ import { meanCycle } from './steady-state.js';
 import { runIdeal, steadyBins, type Trace } from './trace.js';
 
 /** Rates are per unit of time, as r is. */
-interface Decay {
+export interface Decay {
   readonly theory: number;
   /** Null when too little of the trace stands clear of the noise floor. */
   readonly fitted: { readonly rate: number; readonly fromCycle: number; readonly toCycle: number } | null;

@@ -1,8 +1,8 @@
 import { bandRate, switchChance, type Rates } from '../../shared/rates.js';
 import { seededRandom } from '../../shared/random.js';
 import type { Random } from '../../shared/thermostat.js';
-import { SAMPLES_PER_CYCLE, type Experiment } from './experiment.js';
-import { BAND_HIGH, BAND_LOW, SPEED_PER_CYCLE } from './model.js';
+import { SAMPLES_PER_CYCLE, stepSpan, type Experiment } from './experiment.js';
+import { BAND_HIGH, BAND_LOW, SPEED_PER_CYCLE, ratePerCycle } from './model.js';
 
 /**
  * What the three methods have in common. For devices a step is: renew the rates, drift for half a step, decide,
@@ -10,14 +10,24 @@ import { BAND_HIGH, BAND_LOW, SPEED_PER_CYCLE } from './model.js';
  */
 export interface Ensemble {
   readonly onFraction: number;
-  step(): void;
-  /** The share of all devices that have this relay state and a temperature in this bin. */
+  /** Moves on to the next sample. */
+  advance(): void;
+  /** The share of all devices that have this relay state and a temperature in this bin, of the band or its tails. */
   share(on: boolean, bin: number): number;
 }
 
 /** A bin is as wide as a device drifts between two samples. Bins 0 to `BAND_BINS` - 1 are the band. */
 export const BIN_WIDTH = SPEED_PER_CYCLE / SAMPLES_PER_CYCLE;
 export const BAND_BINS = SAMPLES_PER_CYCLE / 2;
+
+/** Beyond this many decay lengths from the band, the steady state holds less than 1e-9 of the devices. */
+const TAIL_LENGTHS = 21;
+
+/** The bins on each side of the band: as far as the steady state holds anything, and devices can get. */
+export function tailBins(experiment: Experiment): number {
+  const reach = stepSpan(experiment).last / experiment.stepsPerCycle;
+  return Math.ceil(SAMPLES_PER_CYCLE * Math.min(TAIL_LENGTHS / ratePerCycle(experiment), reach));
+}
 
 export function binStart(bin: number): number {
   return BAND_LOW + bin * BIN_WIDTH;
@@ -36,6 +46,7 @@ export function randomFor({ seed }: Experiment): Random {
   return seededRandom(seed % 2 ** 32, Math.floor(seed / 2 ** 32));
 }
 
-export function startTemperature({ start }: Experiment, random: Random): number {
-  return start[0] + (start[1] - start[0]) * random();
+export function startSampler({ start }: Experiment, random: Random): () => number {
+  const [low, high] = start;
+  return () => low + (high - low) * random();
 }

@@ -96,12 +96,16 @@ export function totalSteps({ cycles, stepsPerCycle }: Experiment): number {
 }
 
 /**
- * A whole number of samples, longer than any device needs to drift between its start and either edge of the
- * band. Engines start their clocks here, so that an exit from the band is never at a negative time.
+ * The steps at which a run begins and ends, and one that no exit from the band is foreseen beyond; each falls
+ * on a sample. The clock starts late enough for no exit to lie before 0, also of devices that start outside.
  */
-export function cyclesBeforeStart({ start }: Experiment): number {
-  const cycles = Math.max(-start[0], start[1]) / SPEED_PER_CYCLE + 1 / 2;
-  return Math.ceil(cycles * SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE;
+export function stepSpan(experiment: Experiment): { first: number; last: number; horizon: number } {
+  const { start, stepsPerCycle } = experiment;
+  const cyclesAway = Math.max(-start[0], start[1]) / SPEED_PER_CYCLE + 1 / 2;
+  const first = Math.ceil(cyclesAway * SAMPLES_PER_CYCLE) * (stepsPerCycle / SAMPLES_PER_CYCLE);
+  const last = first + totalSteps(experiment);
+  // A device that waits for the whole run takes as long again to come back, and then crosses the band.
+  return { first, last, horizon: 2 * last + stepsPerCycle };
 }
 
 export function checkExperiment(experiment: Experiment): void {

@@ -2,7 +2,7 @@
 // a step, exchange again. A cell is one step's drift wide and moves with its contents, so drift is exact.
 import { bisect } from './bisect.js';
 import { BAND_BINS, chanceOutside, type Ensemble } from './ensemble.js';
-import { SAMPLES_PER_CYCLE, cyclesBeforeStart, totalSteps, type Experiment } from './experiment.js';
+import { SAMPLES_PER_CYCLE, stepSpan, type Experiment } from './experiment.js';
 import { BAND_LOW, SPEED_PER_CYCLE, ratesAt } from './model.js';
 
 /** A far tail with less than this in a cell is no longer visited. */
@@ -29,9 +29,9 @@ export class FokkerPlanck implements Ensemble {
     const { start, stepsPerCycle } = experiment;
     this.#experiment = experiment;
     this.#cellsPerBin = stepsPerCycle / SAMPLES_PER_CYCLE;
-    this.#now = Math.round(cyclesBeforeStart(experiment) * stepsPerCycle);
-    const cells = 2 * (this.#now + totalSteps(experiment)) + stepsPerCycle;
-    const side = (): Side => ({ mass: new Float64Array(cells), farthestCell: 0, waiting: 0 });
+    const { first, horizon } = stepSpan(experiment);
+    this.#now = first;
+    const side = (): Side => ({ mass: new Float64Array(horizon), farthestCell: 0, waiting: 0 });
     this.#on = side();
     this.#off = side();
 
@@ -45,11 +45,13 @@ export class FokkerPlanck implements Ensemble {
     this.#on.waiting = shareBelow(this.#now);
   }
 
-  step(): void {
-    this.#exchange();
-    for (const side of [this.#on, this.#off]) side.waiting += side.mass[this.#now]!;
-    this.#now++;
-    this.#exchange();
+  advance(): void {
+    for (let i = 0; i < this.#cellsPerBin; i++) {
+      this.#exchange();
+      for (const side of [this.#on, this.#off]) side.waiting += side.mass[this.#now]!;
+      this.#now++;
+      this.#exchange();
+    }
   }
 
   share(on: boolean, bin: number): number {

@@ -7,8 +7,8 @@ import {
   type ThermostatSettings,
   type ThermostatState,
 } from '../../shared/thermostat.js';
-import { BIN_WIDTH, randomFor, startTemperature, type Ensemble } from './ensemble.js';
-import type { Experiment } from './experiment.js';
+import { BIN_WIDTH, randomFor, startSampler, type Ensemble } from './ensemble.js';
+import { SAMPLES_PER_CYCLE, type Experiment } from './experiment.js';
 import { BAND_HIGH, BAND_LOW, SPEED_PER_CYCLE, ratesAt } from './model.js';
 
 /** With no limits and no lockouts the thermostat is the paper's device. Its second is one cycle here. */
@@ -21,7 +21,7 @@ const PAPER_DEVICE: ThermostatSettings = {
   minOffS: 0,
 };
 
-export interface Device {
+interface Device {
   temperature: number;
   readonly state: ThermostatState;
 }
@@ -38,8 +38,9 @@ export class PlainEnsemble implements Ensemble {
     this.#experiment = experiment;
     this.#random = randomFor(experiment);
     this.#onCount = experiment.devices;
+    const drawTemperature = startSampler(experiment, this.#random);
     this.devices = Array.from({ length: experiment.devices }, () => ({
-      temperature: startTemperature(experiment, this.#random),
+      temperature: drawTemperature(),
       state: thermostatAtRest(true),
     }));
   }
@@ -48,7 +49,12 @@ export class PlainEnsemble implements Ensemble {
     return this.#onCount / this.devices.length;
   }
 
-  step(): void {
+  advance(): void {
+    for (let i = 0; i < this.#experiment.stepsPerCycle / SAMPLES_PER_CYCLE; i++) this.#step();
+    this.#histogram = undefined;
+  }
+
+  #step(): void {
     const step = 1 / this.#experiment.stepsPerCycle;
     const now = (this.#steps++ + 1 / 2) * step;
     const drift = (SPEED_PER_CYCLE * step) / 2;
@@ -61,7 +67,6 @@ export class PlainEnsemble implements Ensemble {
         this.#onCount += state.on ? 1 : -1;
       device.temperature += state.on ? -drift : drift;
     }
-    this.#histogram = undefined;
   }
 
   share(on: boolean, bin: number): number {

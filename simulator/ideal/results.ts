@@ -6,6 +6,8 @@ import { ON_AT_REST } from './model.js';
 import { outsideAtRest } from './steady-state.js';
 import type { Trace } from './trace.js';
 
+export type Summary = ReturnType<typeof summarise>;
+
 export function summarise({ experiment, trace, decay }: Run) {
   const worst = maxIndex(trace.outside);
   return {

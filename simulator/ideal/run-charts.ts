@@ -3,7 +3,7 @@ import type { Layer } from '../report/layers.js';
 import { COLOURS } from '../report/palette.js';
 import type { Run } from './decay.js';
 import { randomFor } from './ensemble.js';
-import { planExperiment } from './experiment.js';
+import { SAMPLES_PER_CYCLE, planExperiment } from './experiment.js';
 import { BAND_HIGH, BAND_LOW, ON_AT_REST } from './model.js';
 import { PlainEnsemble } from './plain-ensemble.js';
 import type { Reproduction, Twin } from './reproduction.js';
@@ -51,7 +51,7 @@ function guide({ experiment, trace, decay }: Run, of: 'on' | 'h1'): Layer | fals
 export function snapshotChart(): Chart {
   const experiment = planExperiment({ method: 'plain', devices: 600, r: 10, s: 2 });
   const ensemble = new PlainEnsemble(experiment);
-  for (let step = 0; step < SNAPSHOT_CYCLES * experiment.stepsPerCycle; step++) ensemble.step();
+  for (let i = 0; i < SNAPSHOT_CYCLES * SAMPLES_PER_CYCLE; i++) ensemble.advance();
   const scatter = randomFor({ ...experiment, seed: 0 });
   const lane = (on: boolean, name: string, colour: string): Layer => ({
     kind: 'points',

@@ -83,6 +83,12 @@ describe('a trace', () => {
     expect(withSeed(7).on).not.toEqual(withSeed(7 + 2 ** 32).on);
   });
 
+  it('loses no device when they do not divide evenly into groups', () => {
+    const { outside, density } = run({ devices: 300_001, r: 50, s: 0, cycles: 1.23, stepsPerCycle: 100 });
+    expect(outside[0]).toBeCloseTo(0, 12);
+    expect(0.04 * sum(density, ({ on, off }) => on + off)).toBeCloseTo(1, 12);
+  });
+
   it('has a row every 0.01 cycle, from the start to the end', () => {
     expect(run({ devices: 1, cycles: 0.07 }).t).toEqual([0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07]);
   });

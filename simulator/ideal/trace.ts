@@ -1,16 +1,14 @@
 import { range } from 'd3-array';
-import { BAND_BINS, BIN_WIDTH, binStart, type Ensemble } from './ensemble.js';
+import { BAND_BINS, BIN_WIDTH, binStart, tailBins, type Ensemble } from './ensemble.js';
 import { EventEnsemble } from './event-ensemble.js';
 import {
   SAMPLES_PER_CYCLE,
   checkExperiment,
-  cyclesBeforeStart,
   totalSteps,
   type Experiment,
   type Method,
 } from './experiment.js';
 import { FokkerPlanck } from './fokker-planck.js';
-import { ratePerCycle } from './model.js';
 import { PlainEnsemble } from './plain-ensemble.js';
 import { steadyShareBelow } from './steady-state.js';
 
@@ -34,18 +32,14 @@ const ENGINES: Record<Method, new (experiment: Experiment) => Ensemble> = {
   'fokker-planck': FokkerPlanck,
 };
 
-/** Beyond this many decay lengths from the band, the steady state holds less than 1e-9 of the devices. */
-const TAIL_LENGTHS = 21;
-
 export function runIdeal(experiment: Experiment, onProgress?: (share: number) => void): Trace {
   checkExperiment(experiment);
   const ensemble = new ENGINES[experiment.method](experiment);
-  const stepsPerSample = experiment.stepsPerCycle / SAMPLES_PER_CYCLE;
-  const samples = totalSteps(experiment) / stepsPerSample;
+  const samples = (SAMPLES_PER_CYCLE * totalSteps(experiment)) / experiment.stepsPerCycle;
   const bins = steadyBins(experiment);
   const trace: Omit<Trace, 'density'> = { t: [], on: [], outside: [], h1: [] };
   for (let sample = 0; sample <= samples; sample++) {
-    if (sample > 0) for (let i = 0; i < stepsPerSample; i++) ensemble.step();
+    if (sample > 0) ensemble.advance();
     trace.t.push(sample / SAMPLES_PER_CYCLE);
     trace.on.push(ensemble.onFraction);
     trace.outside.push(shareOutside(ensemble));
@@ -61,10 +55,9 @@ export function runIdeal(experiment: Experiment, onProgress?: (share: number) =>
   return { ...trace, density };
 }
 
-/** The band, and the tails as far as they hold anything at rest and devices can get within the run. */
+/** Each bin, with the share that either relay state has in it at rest. */
 export function steadyBins(experiment: Experiment): { bin: number; steady: number }[] {
-  const reach = cyclesBeforeStart(experiment) + experiment.cycles;
-  const margin = Math.ceil(SAMPLES_PER_CYCLE * Math.min(TAIL_LENGTHS / ratePerCycle(experiment), reach));
+  const margin = tailBins(experiment);
   const below = (bin: number) => steadyShareBelow(experiment, binStart(bin));
   return range(-margin, BAND_BINS + margin).map((bin) => ({ bin, steady: below(bin + 1) - below(bin) }));
 }
