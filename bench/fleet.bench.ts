@@ -35,11 +35,20 @@ function scenarioOf(devices: number, hours: number): Scenario {
   });
 }
 
+/** Returns a function that gives the time since now, times `scale`. CPU time is that of all threads together. */
+function stopwatch(scale = 1): () => { seconds: number; cpuS: number } {
+  const [startMs, startCpu] = [performance.now(), process.cpuUsage()];
+  return () => {
+    const { user, system } = process.cpuUsage(startCpu);
+    return { seconds: (scale * (performance.now() - startMs)) / 1000, cpuS: (scale * (user + system)) / 1e6 };
+  };
+}
+
 /**
- * Seconds for two loops that step every home every second. `rule` asks the shared rule, with no broadcast to obey,
+ * Times two loops that step every home every second. `rule` asks the shared rule, with no broadcast to obey,
  * which is its cheapest case. `bare` has only a dead band: no minimum times, comfort limits or broadcasts.
  */
-function timePlainLoops({ fleet: spec, seed, durationMin }: Scenario): { rule: number; bare: number } {
+function timePlainLoops({ fleet: spec, seed, durationMin }: Scenario) {
   const column = () => new Float64Array(HOMES);
   const [fastC, slowC, fastGain, slowGain, fastShare] = [column(), column(), column(), column(), column()];
   const [dropK, setpointC, ratedKw, lockedUntilS] = [column(), column(), column(), column()];
@@ -88,9 +97,9 @@ function timePlainLoops({ fleet: spec, seed, durationMin }: Scenario): { rule: n
   };
   const time = (step: (nowS: number) => number) => {
     for (let nowS = 0; nowS < 20; nowS++) step(nowS);
-    const startMs = performance.now();
+    const elapsed = stopwatch((60 * durationMin) / PLAIN_STEPS);
     const powersKw = Array.from({ length: PLAIN_STEPS }, (_, i) => step(20 + i));
-    return ((performance.now() - startMs) / 1000) * ((60 * durationMin) / powersKw.length);
+    return { devices: HOMES, hours: HOURS, threads: 1, ...elapsed(), powersKw };
   };
   return { rule: time(rule), bare: time(bare) };
 }
@@ -118,12 +127,12 @@ async function timeFastFleet(
   const bytesBefore = bytesInUse();
   const fleet = new FastFleet({ spec: scenario.fleet, seed: scenario.seed }, outdoors, threads);
   await fleet.survey();
-  const startMs = performance.now();
+  const elapsed = stopwatch();
   await drive(fleet, policy, schedule, fleetKw);
-  const seconds = (performance.now() - startMs) / 1000;
+  const times = elapsed();
   const bytes = bytesInUse() - bytesBefore;
   await fleet.close();
-  return { name, devices, hours, threads, seconds, bytes, fleetKw };
+  return { name, devices, hours, threads, ...times, bytes, fleetKw };
 }
 
 setFlagsFromString('--expose-gc');
@@ -143,17 +152,22 @@ await timeFastFleet('mean-field', 10_000, HOURS, 1);
 const single = await timeFastFleet('mean-field', HOMES, HOURS, 1);
 const threaded = await timeFastFleet('mean-field', HOMES, HOURS, cores);
 const runs = [
-  { name: 'plain loop, shared rule', devices: HOMES, hours: HOURS, threads: 1, seconds: plain.rule },
-  { name: 'plain loop, dead band only', devices: HOMES, hours: HOURS, threads: 1, seconds: plain.bare },
+  { name: 'plain loop, shared rule', ...plain.rule },
+  { name: 'plain loop, dead band only', ...plain.bare },
   await timeFastFleet('thermostat', HOMES, HOURS, cores),
   threaded,
   single,
   await timeFastFleet('mean-field', HOMES / 4, HOURS, 1),
   await timeFastFleet('mean-field', HOMES / 4, 2 * HOURS, 1),
 ];
-const rows = runs.map(({ name, devices, hours, threads, seconds }) => {
+const rows = runs.map(({ name, devices, hours, threads, seconds, cpuS }) => {
   const wholeS = seconds * (HOMES / devices) * (HOURS / hours);
-  const figures = [seconds, (1e6 * seconds) / devices / hours, plain.rule / wholeS, plain.bare / wholeS];
+  const figures = [
+    seconds,
+    (1e6 * cpuS) / devices / hours,
+    plain.rule.seconds / wholeS,
+    plain.bare.seconds / wholeS,
+  ];
   return [
     name,
     devices.toLocaleString('en-US'),
@@ -164,7 +178,7 @@ const rows = runs.map(({ name, devices, hours, threads, seconds }) => {
 });
 print(
   table([
-    ['Run', 'Homes', 'Hours', 'Threads', 'Seconds', 'µs per home-hour', '× rule loop', '× band loop'],
+    ['Run', 'Homes', 'Hours', 'Threads', 'Seconds', 'CPU µs per home-hour', '× rule loop', '× band loop'],
     ...rows,
   ]),
 );

@@ -18,6 +18,7 @@ import type { Thermometer } from './outdoors.js';
 import { PackedHomes, scratchHome } from './packed-homes.js';
 import { CERTAIN_PER_S, DEAF, UNSTEERED, ZONES, locate, type CommandBook, type Place } from './zones.js';
 
+// Scratch space, which all of a thread's blocks share, so that the inner loops allocate nothing.
 const home = scratchHome();
 const due = new Uint16Array(BLOCK_HOMES);
 const place: Place = { zone: DEAF, floorC: NaN, ceilingC: NaN };
@@ -28,6 +29,7 @@ const thinnedRandom: Random = () => dice.chance * dice.random();
 /** Power is summed in whole watts, which is exact, so the order of the sum does not matter. */
 const watts = (kw: number) => Math.round(1000 * kw);
 
+/** Up to `BLOCK_HOMES` homes with a random stream of their own. zones.ts says how they sleep. */
 export class Block {
   readonly #plan: FleetPlan;
   readonly #index: number;
@@ -150,6 +152,7 @@ export class Block {
     return tally;
   }
 
+  /** Asks the rule at each second up to `toS` at which the home wakes or its clock rings. */
   #visit(i: number, fromS: number, toS: number, changesW: Float64Array): void {
     const { ceilingsPerS, expiresS } = this.#book;
     const { clocks, slots, zones, wakeS } = this.#alarms;

@@ -1,26 +1,18 @@
 // The fast fleet is held against the plain one, which steps every home every second.
 import { describe, expect, test } from 'vitest';
 import { check } from '../../aggregator/input/schema.js';
+import { packagePath } from '../../aggregator/package-path.js';
 import { seededRandom } from '../../shared/random.js';
 import { AT_ONCE, PLAIN_RATES } from '../../shared/rates.js';
 import { FleetSpec } from '../scenario/fleet-spec.js';
+import { readScenario } from '../scenario/scenario.js';
 import { FastFleet } from './fast-fleet.js';
 import { BLOCK_HOMES, drawHomes, type FleetPlan } from './homes.js';
 import type { Order, PowerCut } from './orders.js';
 import { Thermometer, steadyOutdoors, type Outdoors } from './outdoors.js';
 import { PlainFleet } from './plain-fleet.js';
 
-const TWO_NODE = {
-  house: {
-    model: 'two-node',
-    resistanceKPerKw: 3.3,
-    capacityKwhPerK: 0.56,
-    massCapacityKwhPerK: 2.27,
-    massCouplingKwPerK: 4.82,
-  },
-  ratedKw: 4.3,
-  cop: 2.7,
-};
+const TWO_NODE = readScenario(packagePath('examples', 'two-node.json')).fleet;
 const PERIOD_S = 10;
 const STOP = { onRate: 0, shedRate: AT_ONCE, cutRate: AT_ONCE };
 

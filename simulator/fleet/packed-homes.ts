@@ -5,7 +5,7 @@ import type { Home } from './homes.js';
 const WORDS = 20;
 
 /** A home, and the second at which its temperatures were last worked out. */
-export interface DatedHome extends Home {
+interface DatedHome extends Home {
   atS: number;
 }
 

@@ -14,7 +14,7 @@ export interface Spread {
   p95: number[];
 }
 
-export interface Driven {
+interface Driven {
   tallies: Tally[];
   spread: Spread;
 }

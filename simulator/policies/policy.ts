@@ -7,7 +7,7 @@ import type { Order } from '../fleet/orders.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { spansOf, type Schedule } from './schedule.js';
 
-export interface Turn {
+interface Turn {
   orders: readonly Order[];
   /** When the policy wants its next turn. */
   nextS: number;

@@ -7,14 +7,7 @@ import { Choice, Fields, check } from '../../aggregator/input/schema.js';
 import { LoadOptions, WeatherOptions } from '../series/options.js';
 import { FleetSpec, Quantity } from './fleet-spec.js';
 
-export const POLICIES = [
-  'thermostat',
-  'constant-rate',
-  'ideal-law',
-  'staggered',
-  'mean-field',
-  'central',
-] as const;
+const POLICIES = ['thermostat', 'constant-rate', 'ideal-law', 'staggered', 'mean-field', 'central'] as const;
 export type PolicyName = (typeof POLICIES)[number];
 
 /** Half a year: a whole cooling season. */
