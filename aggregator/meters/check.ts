@@ -9,13 +9,13 @@ import { openBroker } from '../link/broker.js';
 import { MeterConfig } from './config.js';
 import { ImplausibleReading, isLineFrequency, showKw } from './guard.js';
 import { isUsual, registerHints, silenceHints, unitHints } from './hints.js';
-import { joinLine, ModbusSilence } from './modbus-link.js';
+import { joinLine, ModbusSilence, NoConnection } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { BrokerFault, DEFAULT_STALE_AFTER_S, type Broker } from './mqtt-source.js';
 import { openMeter } from './open.js';
 import { meterSettings, type MeterSettings } from './settings.js';
 
-export interface MeterCheck {
+interface MeterCheck {
   powerKw: number;
   frequencyHz?: number | undefined;
   /** Why the reading is doubtful, and what may be wrong. */
@@ -62,6 +62,7 @@ async function checkOne(settings: MeterSettings, options: CheckOptions): Promise
     const powerKw = await firstReading(settings, options, (text) => warnings.push(text)).catch(
       async (error: unknown) => {
         if (error instanceof InputError) throw error;
+        if (causeOf(error) instanceof NoConnection) throw new InputError(messageOf(error));
         const hints = causeOf(error) instanceof ModbusSilence ? silenceHints(settings) : await search();
         throw new InputError([messageOf(error), ...hints].join('\n  hint: '));
       },
@@ -96,13 +97,14 @@ async function firstReading(
   const deadlineMs = performance.now() + 1000 * waitS;
   const notice = message && onWait && setTimeout(onWait, PATIENCE_MS, waitS);
   try {
-    for (; ; await delay(POLL_MS)) {
+    for (;;) {
       try {
         return await meter.readKw();
       } catch (error) {
         const final = [BrokerFault, ImplausibleReading].some((kind) => causeOf(error) instanceof kind);
         if (final || performance.now() >= deadlineMs) throw error;
       }
+      await delay(POLL_MS);
     }
   } finally {
     clearTimeout(notice);

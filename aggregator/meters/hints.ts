@@ -1,7 +1,7 @@
 // Looks for the mistake behind a doubtful reading, by trying what the user may have meant. It only reads.
 import { isLineFrequency, showKw, toKw } from './guard.js';
 import type { Register } from './layout.js';
-import { ModbusSilence, type Line } from './modbus-link.js';
+import { ModbusSilence, NoConnection, type Line } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { PROFILE_NAMES, readProfile } from './profile.js';
 import type { MeterSettings } from './settings.js';
@@ -44,7 +44,7 @@ export async function registerHints(settings: MeterSettings, line: Line): Promis
       if (isUsual(powerKw)) hints.push(`with ${change} it reads ${showKw(powerKw)}`);
     } catch (error) {
       // A meter that ignores what it does not know would cost a time-out for each try.
-      if (error instanceof ModbusSilence) break;
+      if (error instanceof ModbusSilence || error instanceof NoConnection) break;
     }
   }
   return hints;

@@ -102,6 +102,11 @@ describe('a Modbus link', () => {
     expect(await Promise.all([read(POWER), read(FREQUENCY)])).toEqual([WORDS[POWER], WORDS[FREQUENCY]]);
   });
 
+  it('does not blame the register when a gateway cannot reach the meter', async () => {
+    const { url } = await gateway((request, socket) => socket.write(withCrc(1, request[1] | 0x80, 11)));
+    await expect(checkMeter({ profile: 'abb-b23', url })).rejects.toThrow(/cannot reach unit 1\n.*unitId/);
+  });
+
   it('refuses a reply with a bad checksum', async () => {
     const { read } = await gateway((request, socket) => socket.write(rtuAnswer(request).fill(0, 4, 5)));
     await expect(read(POWER)).rejects.toThrow(/CRC/);

@@ -16,6 +16,8 @@ export class ModbusRefusal extends Error {}
 /** The line is open, and nothing comes back. */
 export class ModbusSilence extends Error {}
 
+export class NoConnection extends Error {}
+
 class ConnectionLost extends Error {}
 
 const FAULTS: Partial<Record<string, string>> = {
@@ -122,7 +124,7 @@ class ModbusLink {
       }
       if (!(error instanceof ConnectionLost)) this.#answerOverdue = this.#url.protocol !== 'modbus-tcp:';
       await this.#disconnect();
-      throw error;
+      throw modbusCode === undefined ? error : new ModbusSilence(`the gateway cannot reach unit ${unitId}`);
     } finally {
       clearTimeout(timer);
     }
@@ -157,7 +159,9 @@ class ModbusLink {
     } catch (error) {
       await this.#disconnect();
       const { code = '' } = error as NodeJS.ErrnoException;
-      throw new Error(FAULTS[code] ?? (messageOf(error).replace(/^Error: /, '') || code), { cause: error });
+      throw new NoConnection(FAULTS[code] ?? (messageOf(error).replace(/^Error: /, '') || code), {
+        cause: error,
+      });
     }
     return (this.#client = client);
   }

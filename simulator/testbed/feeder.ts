@@ -2,7 +2,7 @@ import type { ManualClock } from '../../aggregator/clock.js';
 import { countHomes, drawHomes, type FleetPlan } from '../fleet/homes.js';
 import { PlainFleet } from '../fleet/plain-fleet.js';
 
-export interface FeederPlan extends FleetPlan {
+interface FeederPlan extends FleetPlan {
   outdoorC: (timeMs: number) => number;
   otherKw?: (timeMs: number) => number;
   /** How many real homes the fleet stands for, when that is more than are simulated. */

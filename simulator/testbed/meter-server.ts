@@ -12,7 +12,7 @@ import { INTEGER_MODEL, SUNSPEC_END, SUNSPEC_MARKER } from '../../aggregator/met
 /** The meter is served as these fields describe it, so that a config with the same ones reads `powerKw`. */
 type Described = Pick<MeterConfig, 'register' | 'frequency' | 'wordOrder' | 'unit' | 'scale' | 'invert'>;
 
-export interface MeterServerOptions extends Described {
+interface MeterServerOptions extends Described {
   /** Asked at every request. When it throws, the meter answers with a Modbus exception. */
   powerKw: () => number;
   /** Any Modbus profile; eastron-sdm630 when left out. */

@@ -16,7 +16,7 @@ const ServeOptions = Fields({
   speed: Type.Number({ minimum: 1, maximum: 1000, default: 20, description: 'Times real time.' }),
 });
 
-export interface Watcher {
+interface Watcher {
   onProgress?: (share: number) => void;
   onReady: (dashboard: { url: string; speed: number }) => void;
   signal: AbortSignal;
