@@ -73,7 +73,7 @@ export function reproductionPage(reproduction: Reproduction, claims: readonly Cl
           ),
           figure(
             roots.frequencies,
-            'Oscillation sets in smoothly with constant rates, and with a jump under feedback.',
+            'Oscillation sets in smoothly with constant rates, and with a jump under feedback. At s = 200 it leaves the chart just above r = 100.',
           ),
         ),
       ),

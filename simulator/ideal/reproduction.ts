@@ -58,13 +58,13 @@ export function reproduce(
     cyclesDone += experiment.cycles;
     return result;
   };
-  const smaller = SMALLER_BY.map((by) =>
-    measure(planExperiment({ ...main, devices: Math.round(devices / by) })),
-  );
   const twins = twinned.map((given) => ({
     devices: run(given),
     fokkerPlanck: run({ ...given, method: 'fokker-planck', stepsPerCycle: FOKKER_PLANCK_STEPS }),
   }));
+  const smaller = SMALLER_BY.map((by) =>
+    measure(planExperiment({ ...main, devices: Math.round(devices / by) })),
+  );
   return {
     starts: twins.slice(0, -1),
     constantRates: twins.at(-1)!,

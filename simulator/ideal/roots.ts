@@ -33,7 +33,10 @@ export function slowestRoots(loop: Loop, count: number): Complex[] {
     while (!passesAnother(beyond)) beyond += 1;
     re = bisect(re, beyond, passesAnother);
     const total = countLeftOf(loop, re);
-    roots.push({ re, im: (total - passed) % 2 === 1 ? 0 : frequencyOn(verticalLine(loop, re)) });
+    const im = (total - passed) % 2 === 1 ? 0 : frequencyOn(verticalLine(loop, re));
+    // Millions of harmonics up, neighbours' real parts agree to the last bit, and one can be met twice.
+    const known = roots.some((root) => Math.hypot(root.re - re, root.im - im) < 1e-12 * im);
+    if (!known) roots.push({ re, im });
     passed = total;
   }
   return roots;

@@ -44,7 +44,14 @@ export function spectrumCharts(): Record<'plane' | 'paths' | 'rates' | 'frequenc
       const jumps = (i: number) => y === 'im' && i > 0 && Math.abs(slowest[i]!.im - slowest[i - 1]!.im) > 2;
       const broken = (value: (root: Complex, i: number) => number) =>
         slowest.flatMap((root, i) => (jumps(i) ? [NaN, value(root, i)] : value(root, i)));
-      return { kind: 'line', name, colour, x: broken(x), y: broken((root) => root[y]) };
+      return {
+        kind: 'line',
+        name,
+        colour,
+        width: y === 'im' ? 2.8 : 1.8,
+        x: broken(x),
+        y: broken((root) => root[y]),
+      };
     });
   const paperR: Layer = { kind: 'rule', x: PAPER_MODEL.r, label: 'the paper' };
   return {

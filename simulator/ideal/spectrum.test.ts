@@ -86,6 +86,11 @@ describe('the slowest roots', () => {
     expect(miss(minusSide, model, root)).toBeLessThan(1e-8);
   });
 
+  it('are listed once where their real parts tie', () => {
+    const roots = consumptionRoots({ r: 69500687.4003314, s: 7835625.284869205, tau: 1 }, 3);
+    expect(new Set(roots.map(({ im }) => Math.round(im))).size).toBe(3);
+  });
+
   it.each([
     ['a zero lies at the origin', 100, 52],
     ['a zero cancels a pole', 2, 0.5],
@@ -110,7 +115,7 @@ describe('for any model', () => {
           expect(new Set(roots.map(({ re, im }) => Math.round(im) || re)).size).toBe(5);
         }
       }),
-      { numRuns: Number(process.env.LOADMIX_FUZZ_RUNS ?? 60) },
+      { numRuns: 60 },
     );
   });
 
@@ -123,7 +128,7 @@ describe('for any model', () => {
         const isListed = (root) => listed.some(({ re, im }) => Math.hypot(re - root.re, im - root.im) < 1e-5);
         expect(found.filter((root) => !isListed(root))).toEqual([]);
       }),
-      { numRuns: Number(process.env.LOADMIX_FUZZ_RUNS ?? 40) },
+      { numRuns: 40 },
     );
     expect(newtonRoots({ r: 100, s: 20, tau: 1 })).toContainEqual({
       re: expect.closeTo(1.22505, 4),
