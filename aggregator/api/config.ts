@@ -1,6 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Secret } from '../config/secret.js';
-import { Fields } from '../input/schema.js';
+import { Annotated, Fields } from '../input/schema.js';
 import { DEFAULT_PORT } from './port.js';
 
 export const ApiConfig = Fields(
@@ -18,8 +18,7 @@ export const ApiConfig = Fields(
       description: 'The port to listen on; 0 takes any free one.',
     }),
     token: Type.Optional(
-      Type.Unsafe<Secret>({
-        ...Secret,
+      Annotated(Secret, {
         description: 'What clients must send as "Authorization: Bearer TOKEN": 16 to 512 characters.',
       }),
     ),

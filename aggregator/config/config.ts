@@ -8,7 +8,7 @@ import { EventTerms } from '../control/event.js';
 import { KnownLoad } from '../control/other-load.js';
 import { readDocument } from '../input/document.js';
 import { InputError } from '../input/input-error.js';
-import { check, Choice, Fields } from '../input/schema.js';
+import { Annotated, check, Choice, Fields } from '../input/schema.js';
 import { BrokerConfig, EMBEDDED_FIELDS } from '../link/config.js';
 import { MeterConfig } from '../meters/config.js';
 import { OpenAdrConfig } from '../openadr/config.js';
@@ -79,12 +79,14 @@ export const Config = Fields({
     default: 'steer',
     description: "With observe, no device is steered. An operator's choice holds until this field changes.",
   }),
-  meter: { ...MeterConfig, description: "The feeder's meter." },
+  meter: Annotated(MeterConfig, { description: "The feeder's meter." }),
   otherLoad: Type.Optional(
     Fields(
       {
         ...KnownLoad.properties,
-        meter: Type.Optional({ ...MeterConfig, description: 'A second meter, which sees other load only.' }),
+        meter: Type.Optional(
+          Annotated(MeterConfig, { description: 'A second meter, which sees other load only.' }),
+        ),
       },
       { description: "Load that the feeder's meter sees and that is not the fleet's. Its parts add up." },
     ),
@@ -102,15 +104,15 @@ export const Config = Fields({
     description: 'Events known ahead. One that is taken out of this list is cancelled at the next start.',
   }),
   broker: BrokerConfig,
-  key: {
-    ...Secret,
+  key: Annotated(Secret, {
     default: { file: 'loadmix-key.pem' },
     description: 'The private key that signs broadcasts, from "loadmix keygen".',
-  },
-  previousKey: Type.Optional({
-    ...Secret,
-    description: 'While keys are rotated: every broadcast is also sent under this one.',
   }),
+  previousKey: Type.Optional(
+    Annotated(Secret, {
+      description: 'While keys are rotated: every broadcast is also sent under this one.',
+    }),
+  ),
   record: Fields(
     {
       file: Type.String({

@@ -16,6 +16,11 @@ export function Fields<T extends TProperties>(properties: T, options: SchemaOpti
   return Type.Object(properties, { additionalProperties: false, ...options });
 }
 
+/** A shared schema, with the description or default that it has in one place. */
+export function Annotated<T extends TSchema>(schema: T, options: SchemaOptions): T {
+  return { ...schema, ...options };
+}
+
 /** One of a few words. */
 export function Choice<const T extends string>(words: readonly T[], options: SchemaOptions = {}) {
   return Type.Unsafe<T>({ type: 'string', enum: words, ...options });

@@ -1,6 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Secret } from '../config/secret.js';
-import { Fields } from '../input/schema.js';
+import { Annotated, Fields } from '../input/schema.js';
 
 function Text(description: string) {
   return Type.Optional(Type.String({ minLength: 1, maxLength: 4096, description }));
@@ -14,7 +14,7 @@ export const BrokerConfig = Fields(
   {
     url: Text('A broker of your own: mqtt://, mqtts://, ws:// or wss://, then host and port.'),
     username: Text('With url: the name to log in with.'),
-    password: Type.Optional({ ...Secret, description: 'With url: the password to log in with.' }),
+    password: Type.Optional(Annotated(Secret, { description: 'With url: the password to log in with.' })),
     caFile: Text("With url: the certificates to trust, in place of Node's own."),
     certFile: Text('With url: a client certificate.'),
     keyFile: Text("With url: the client certificate's key."),
@@ -28,10 +28,11 @@ export const BrokerConfig = Fields(
         description: `Embedded broker: the port, ${DEFAULT_PORT} when left out; 0 takes any free one.`,
       }),
     ),
-    meterPassword: Type.Optional({
-      ...Secret,
-      description: 'Embedded broker: lets meters and thermometers publish, as the user "meter".',
-    }),
+    meterPassword: Type.Optional(
+      Annotated(Secret, {
+        description: 'Embedded broker: lets meters and thermometers publish, as the user "meter".',
+      }),
+    ),
   },
   { default: {}, description: 'The MQTT broker. Without a url, loadmix runs one itself.' },
 );
