@@ -11,6 +11,7 @@ import { readWeather } from '../simulator/series/weather.js';
 import { evaluate, type Estimate, type EventResult, type Method } from '../simulator/trial/evaluate.js';
 import { meanKw } from '../simulator/trial/sampling.js';
 import { METHOD_NAMES, percent } from '../simulator/trial/summary.js';
+import { TWO_NODE } from '../testing/control-cases.js';
 import {
   changeKw,
   JUNE_S,
@@ -27,16 +28,16 @@ const STEP_S = 600;
 const METHODS: Method[] = ['regression', 'day-matching'];
 const FLEETS = {
   'one-node': { devices: 1000, ratedKw: 5.6 },
-  'two-node': {
+  'two-node': { devices: 1000, ratedKw: 4.3, ...TWO_NODE.fleet },
+  'two-node, heavy': {
     devices: 1000,
-    ratedKw: 4.3,
-    cop: 2.7,
+    ratedKw: 3.5,
     house: {
       model: 'two-node',
-      resistanceKPerKw: 3.3,
-      capacityKwhPerK: 0.56,
-      massCapacityKwhPerK: 2.27,
-      massCouplingKwPerK: 4.82,
+      resistanceKPerKw: 2.8,
+      capacityKwhPerK: 1,
+      massCapacityKwhPerK: 6,
+      massCouplingKwPerK: 2.5,
     },
   },
 };

@@ -29,7 +29,7 @@ export function register(program: Command): void {
     .addHelpText(
       'after',
       examples(
-        'loadmix calibrate record.db --out feeder-7.yaml',
+        'loadmix calibrate loadmix.sqlite --out feeder-7.yaml',
         'loadmix calibrate --load feeder.csv --outdoor-c 35 --event 2018-07-23T15:00/15:30 --devices 400',
       ),
     )

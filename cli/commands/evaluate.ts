@@ -28,7 +28,7 @@ export function register(program: Command): void {
     .addHelpText(
       'after',
       examples(
-        'loadmix evaluate record.db --html trial.html',
+        'loadmix evaluate loadmix.sqlite --html trial.html',
         'loadmix evaluate --load feeder.csv --weather weather.csv --event 2018-07-23T15:00/2018-07-23T17:00',
       ),
     )

@@ -6,6 +6,8 @@ import { DELIMITERS, type Delimiter } from './layout.js';
 const MAX_LINES = 1_500_000;
 const MAX_CELLS = 16_000_000;
 const MAX_LINE_LENGTH = 100_000;
+/** The full parser is slow on each row that is wider or narrower than its first. */
+const MAX_UNEVEN_ROWS = 150_000;
 
 /** Leaves out blank lines and comments. `cutLine` is a last line that ends inside quotes. */
 export function splitRows(
@@ -49,7 +51,12 @@ export function splitRows(
       relax_quotes: true,
       relax_column_count: true,
       skip_empty_lines: true,
-      on_record: (cells: string[], context) => add(cells, first + context.lines),
+      on_record(cells: string[], context) {
+        if (context.invalid_field_length <= MAX_UNEVEN_ROWS) return add(cells, first + context.lines);
+        throw new InputError(
+          `${path}: over ${MAX_UNEVEN_ROWS} rows with quotes differ in width from line ${first + 1}; remove that line if it is a title`,
+        );
+      },
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;

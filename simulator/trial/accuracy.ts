@@ -2,9 +2,11 @@
 import { mean } from 'd3-array';
 import { meanIn, minus, type Day, type Frame } from './frame.js';
 
-export const CONFIDENCE = 0.9;
+const CONFIDENCE = 0.9;
 /** With fewer errors than this, not even the largest bounds the next with 90% confidence. */
 export const MIN_DAYS = 9;
+/** A feeder's errors change with the season, so the margin comes from the days nearest to the event. */
+const MARGIN_DAYS = 39;
 
 export interface Accuracy {
   days: number;
@@ -14,7 +16,7 @@ export interface Accuracy {
   cvRmse: number;
 }
 
-/** Load less baseline on the ordinary days. */
+/** Load less baseline on the ordinary days, which come nearest first. */
 export class Errors {
   readonly #errorsKw: Float64Array[];
 
@@ -38,7 +40,7 @@ export class Errors {
    * 1 - k / (n + 1), whatever the errors' distribution. NaN with too few days.
    */
   marginKw(slots: readonly number[]): number {
-    const sizes = Float64Array.from(this.meansKw(slots), Math.abs).sort();
+    const sizes = Float64Array.from(this.meansKw(slots).slice(0, MARGIN_DAYS), Math.abs).sort();
     return sizes[Math.ceil(CONFIDENCE * (sizes.length + 1) - 1e-9) - 1] ?? NaN;
   }
 

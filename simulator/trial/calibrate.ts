@@ -5,12 +5,12 @@
 import { least, max, mean, range, sum } from 'd3-array';
 import { DEFAULT_REBOUND_CAP, type EventTerms } from '../../aggregator/control/event.js';
 import { InputError } from '../../aggregator/input/input-error.js';
-import { ROW_S } from '../policies/outcome.js';
-import { simulate } from '../policies/simulate.js';
+
 import { checkScenario, type PolicyName, type Scenario } from '../scenario/scenario.js';
 import { valueAt, type Series } from '../series/series.js';
 import { formatTime, HOUR_S } from '../series/time-zone.js';
 import { minimise } from './least-squares.js';
+import { replay } from './replay.js';
 import { responseTo, type Response } from './response.js';
 import { temperatureC } from './sampling.js';
 import type { Span, Trial, TrialEvent } from './trial.js';
@@ -46,16 +46,15 @@ export interface Calibration {
   notes: string[];
 }
 
-const SIMULATED_HOMES = 2000;
-const WARM_UP_S = 2 * HOUR_S;
-const WEATHER_STEP_S = 900;
+const SIMULATED_HOMES = 4000;
+
 /** Logarithms of the odds of running, of R·C in hours, and for two nodes of Cm/C and H·R. */
 const USUAL = {
   'one-node': [Math.log(0.5), Math.log(4)],
   'two-node': [Math.log(0.5), Math.log(2), Math.log(4), Math.log(15)],
 };
 /** A value that is off by a factor of e costs as much as one bin that is off by this share of the shed. */
-const PULL = 0.05;
+const PULL = 0.03;
 /** The same for the fleet's rated power, where nameplates give it. */
 const NAMEPLATE_PULL = 1;
 const [GOOD_FIT, POOR_FIT] = [0.05, 0.25];
@@ -98,14 +97,14 @@ export async function calibrate(
   const fitWith = (model: keyof typeof USUAL, recovery: PolicyName, terms: EventTerms) =>
     minimise(async (parameters) => {
       const fleet = { ...given, devices: SIMULATED_HOMES, house: houseOf(parameters, given, aboveK) };
-      const { changesKw, baselineKw } = await replay(
-        fleet,
+      const test = {
+        event: { ...event, terms },
+        policy: recovery,
         weather,
-        { ...event, terms },
-        recovery,
         response,
-        trial.fleet?.periodS,
-      );
+        periodS: trial.fleet?.periodS,
+      };
+      const { changesKw, baselineKw } = await replay(fleet, test);
       const scale =
         sum(response.bins, (bin, i) => bin.changeKw * changesKw[i]!) / sum(changesKw, (kw) => kw * kw);
       const missesKw = response.bins.map((bin, i) => scale * changesKw[i]! - bin.changeKw);
@@ -131,7 +130,7 @@ export async function calibrate(
   const twoNode = await fitWith('two-node', simple.recovery, simple.terms);
   onProgress?.(1);
   const { parameters, recovery, fitError, fleetKw, fleetRatedKw } =
-    twoNode.cost < 0.8 * simple.cost ? twoNode : simple;
+    twoNode.cost < 0.9 * simple.cost ? twoNode : simple;
 
   const homes = devices ?? Math.max(1, Math.round(fleetRatedKw / given.ratedKw));
   const unit = { ...given, devices: homes, ratedKw: fleetRatedKw / homes };
@@ -219,48 +218,5 @@ function houseOf(
     ...air,
     massCapacityKwhPerK: massRatio * air.capacityKwhPerK,
     massCouplingKwPerK: coupling! / resistanceKPerKw,
-  };
-}
-
-/** The simulated fleet's change of power in each bin of the response, taken in the same way. */
-async function replay(
-  fleet: Scenario['fleet'],
-  weather: Series,
-  event: TrialEvent,
-  policy: PolicyName,
-  { bins, flatOver }: Response,
-  periodS: number | undefined,
-) {
-  const startS = Math.min(
-    event.startS - 60 * (event.terms.precoolMin ?? 0) - WARM_UP_S,
-    flatOver?.startS ?? Infinity,
-  );
-  const endS = bins.at(-1)!.endS;
-  const scenario = checkScenario({
-    fleet: { devices: fleet.devices },
-    weather: { constantC: 0 },
-    link: { periodS },
-    durationMin: Math.ceil((endS - startS) / 60),
-    events: [
-      {
-        startMin: (event.startS - startS) / 60,
-        durationMin: (event.endS - event.startS) / 60,
-        ...event.terms,
-      },
-    ],
-    policies: [policy],
-  });
-  const valuesC = range(startS, endS + 3 * WEATHER_STEP_S, WEATHER_STEP_S).map((timeS) =>
-    valueAt(weather, timeS),
-  );
-  const inputs = { startS, outdoors: { stepS: WEATHER_STEP_S, valuesC }, notes: [] };
-  const { runs, baselineKw } = await simulate({ ...scenario, fleet }, inputs, { threads: 1 });
-  const over = (rowsKw: Float32Array, span: Span) =>
-    mean(
-      rowsKw.subarray(Math.floor((span.startS - startS) / ROW_S), Math.ceil((span.endS - startS) / ROW_S)),
-    )!;
-  return {
-    changesKw: bins.map((bin) => over(runs[0]!.fleetKw, bin) - over(baselineKw, flatOver ?? bin)),
-    baselineKw: over(baselineKw, event),
   };
 }

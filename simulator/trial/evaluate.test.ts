@@ -35,19 +35,21 @@ const near = (value, within) =>
 
 describe('a known shed and rebound', () => {
   test.each([1, 5, 10, 30, 60])('are found at a step of %i min', (stepMin) => {
-    const result = first({ load: withShed(madeUpLoad(weather, 60 * stepMin, 1), event, 600) });
-    expect(result).toMatchObject({
-      shedKw: near(600, 60),
-      reboundKwh: near(600, 150),
-      reboundPeakKw: near(320, 90),
-    });
+    const load = madeUpLoad(weather, 60 * stepMin, 1);
+    const [without, result] = [load, withShed(load, event, 600)].map((load) =>
+      first({ load }, [event], { reboundMin: 120 }),
+    );
+    expect(result).toMatchObject({ shedKw: near(600, 60), reboundPeakKw: near(320, 90) });
+    // Beside the baseline's own error on that day, nothing is lost or added.
+    expect(result.shedKw - without.shedKw).toBeCloseTo(600);
+    expect(result.reboundKwh - without.reboundKwh).toBeCloseTo(600);
     expect(result.shedKwHigh - result.shedKwLow).toBeLessThan(160);
   });
 
   test('are found by each baseline', () => {
     const control = { ...quiet, values: quiet.values.map((kw, i) => 0.5 * kw + 3 * Math.sin(i * i)) };
-    const { baselines, settleMin } = first({ load: shed, control });
-    expect(settleMin).toEqual(near(120, 30));
+    const { baselines, settleMin, reboundKwh } = first({ load: shed, control });
+    expect([settleMin, reboundKwh]).toEqual([near(120, 30), near(600, 150)]);
     expect(baselines['day-matching'].shedKw).toEqual(near(600, 100));
     expect(baselines.control).toMatchObject({ shedKw: near(600, 10), reboundKwh: near(600, 30) });
   });
@@ -59,10 +61,6 @@ describe('a known shed and rebound', () => {
     const result = first({ load: { timesS, values, stepS: HOUR_S } }, [at(25, 14.5)]);
     expect(result.shedKw).toEqual(near(600, 60));
     expect(result.notes.join()).toMatch(/15:00 to 16:00/);
-  });
-
-  test('do not leak into their own baseline', () => {
-    expect(first({ load: shed }).baselineKw).toBeCloseTo(first({ load: quiet }).baselineKw);
   });
 
   test('are not inflated by pre-cooling', () => {
@@ -154,10 +152,10 @@ describe('too little data gives no number', () => {
 
 test('over 50 simulated events the bias is under 5%, and the interval holds the truth 80 to 98% of the time', async () => {
   const cases = [];
-  for (const seed of range(1, 6)) {
-    const summer = madeUpWeather(36, seed);
-    const events = range(10).map((i) => ({ ...at(3 + 3 * i, 14 + (i % 4), 1), terms: { shed: 1 } }));
-    const run = await simulatedFleet({ devices: 300 }, summer, events, {
+  for (const seed of range(1, 4)) {
+    const summer = madeUpWeather(38, seed);
+    const events = range(17).map((i) => ({ ...at(3 + 2 * i, 14 + (i % 4), 1), terms: { shed: 1 } }));
+    const run = await simulatedFleet({ devices: 200 }, summer, events, {
       policy: 'thermostat',
       seed,
       stepS: 1800,

@@ -1,7 +1,7 @@
 // What each event of a trial delivered, and how sure that is.
 import { max, mean } from 'd3-array';
 import { InputError } from '../../aggregator/input/input-error.js';
-import { DAY_S, formatTime } from '../series/time-zone.js';
+import { formatTime, type TimeZone } from '../series/time-zone.js';
 import { Errors, MIN_DAYS, type Accuracy } from './accuracy.js';
 import { matchDays, type Match } from './day-matching.js';
 import { daysOf, frameOf, meanIn, minus, type Baselines, type Day, type Frame } from './frame.js';
@@ -9,7 +9,7 @@ import { loadInputs, temperatureInputs, temperaturesOn } from './inputs.js';
 import { reboundOf, type Rebound } from './rebound.js';
 import { regress, type Inputs } from './regression.js';
 import { withoutStrays } from './strays.js';
-import { TooLittleData, type Trial, type TrialEvent } from './trial.js';
+import { TooLittleData, type Span, type Trial, type TrialEvent } from './trial.js';
 
 export type Method = 'regression' | 'day-matching' | 'control';
 
@@ -98,7 +98,7 @@ export function evaluateEvent(
   { match = DEFAULT_MATCH, reboundMin }: EvaluationOptions = {},
 ): EventResult {
   const { weather, control, other, zone } = trial;
-  const notes: string[] = [];
+
   const methods: Method[] = control
     ? ['regression', 'day-matching', 'control']
     : ['regression', 'day-matching'];
@@ -107,27 +107,11 @@ export function evaluateEvent(
     const days = daysOf(trial, frame);
     const { own } = days;
     checkData(trial, frame, own, days.ordinary);
-    const [first, last] = [frame.slots[frame.during[0]!]!, frame.slots[frame.during.at(-1)!]!];
-    if (first.startS - event.startS + event.endS - last.endS > 0.2 * frame.stepS && frame.stepS > 60) {
-      const [from, to] = [first.startS, last.endS].map((timeS) => formatTime(timeS, zone).slice(11));
-      notes.push(
-        `The shed is that of ${from!} to ${to!}, the whole steps of the load that lie within the event.`,
-      );
-    }
-
     const sources = [weather && temperatureInputs(weather, days.ordinary), other && loadInputs(other)];
     const inputs: Inputs = (day) => sources.flatMap((source) => source?.(day) ?? []);
     const { ordinary, baselines: regression } = withoutStrays(frame, days.ordinary, (suspects) =>
       regress(frame, own, days.ordinary, inputs, suspects),
     );
-    const strays = days.ordinary.filter((day) => !ordinary.includes(day)).sort((a, b) => a.shift - b.shift);
-    if (strays.length > 0) {
-      const dates = strays.map(({ shift }) => formatTime(first.startS + shift * DAY_S, zone).slice(0, 10));
-      notes.push(
-        `Left out of the fit, since the load dips as in an event that was not listed: ${dates.join(', ')}.`,
-      );
-    }
-
     const baselines: Record<Method, () => Baselines> = {
       regression: () => regression,
       'day-matching': () => matchDays(frame, own, ordinary, match),
@@ -152,17 +136,46 @@ export function evaluateEvent(
     const [outdoorC = NaN, ...usualC] = weather
       ? [own, ...ordinary].map((day) => meanIn(frame, frame.during, temperaturesOn(day, weather)))
       : [];
-    const beyondK = outdoorC - (max(usualC) ?? NaN);
-    if (beyondK > 1) {
-      notes.push(
-        `It was ${beyondK.toFixed(1)} K hotter than on any day with no event, so the interval may be too narrow.`,
-      );
-    }
+    const strays = days.ordinary.filter((day) => !ordinary.includes(day));
+    const notes = notesOn(event, frame, zone, strays, outdoorC - (max(usualC) ?? NaN));
     return { event, frame, outdoorC, estimates: Object.fromEntries(estimates), notes };
   } catch (error) {
     if (!(error instanceof TooLittleData)) throw error;
-    return { event, estimates: Object.fromEntries(methods.map((method) => [method, error.message])), notes };
+    return {
+      event,
+      estimates: Object.fromEntries(methods.map((method) => [method, error.message])),
+      notes: [],
+    };
   }
+}
+
+function notesOn(
+  event: Span,
+  frame: Frame,
+  zone: TimeZone,
+  strays: readonly Day[],
+  hotterK: number,
+): string[] {
+  const notes: string[] = [];
+  const [{ startS }, { endS }] = [frame.slots[frame.during[0]!]!, frame.slots[frame.during.at(-1)!]!];
+  if (startS - event.startS + event.endS - endS > 0.2 * frame.stepS && frame.stepS > 60) {
+    const [from, to] = [startS, endS].map((timeS) => formatTime(timeS, zone).slice(11));
+    notes.push(
+      `The shed is that of ${from!} to ${to!}, the whole steps of the load that lie within the event.`,
+    );
+  }
+  if (strays.length > 0) {
+    const dates = strays.map(({ slots }) => formatTime(slots[frame.during[0]!]!.startS, zone).slice(0, 10));
+    notes.push(
+      `Left out of the fit, since the load dips as in an event that was not listed: ${dates.sort().join(', ')}.`,
+    );
+  }
+  if (hotterK > 1) {
+    notes.push(
+      `It was ${hotterK.toFixed(1)} K hotter than on any day with no event, so the interval may be too narrow.`,
+    );
+  }
+  return notes;
 }
 
 function checkData({ load, zone }: Trial, frame: Frame, own: Day, ordinary: readonly Day[]): void {

@@ -2,23 +2,24 @@ import { sum } from 'd3-array';
 import { Matrix, solve } from 'ml-matrix';
 
 /** A simulation of some thousand homes is rough at small scales, so its slopes are taken over a wide step. */
-const PROBE = 0.15;
+const PROBE = 0.3;
 const MAX_STEP = 0.8;
 const MAX_ROUNDS = 8;
 
-export interface Attempt {
+interface Attempt {
   residuals: number[];
 }
 
 const costOf = ({ residuals }: Attempt) => sum(residuals, (residual) => residual ** 2);
 
-/** Gauss-Newton steps on parameters that are logarithms, until a step no longer pays. */
+/** Gauss-Newton steps on parameters that are logarithms, until neither probing up nor down finds a step that pays. */
 export async function minimise<T extends Attempt>(
   attempt: (parameters: readonly number[]) => Promise<T>,
   start: readonly number[],
 ): Promise<T & { cost: number }> {
   let [parameters, best] = [start, await attempt(start)];
-  for (let round = 0; round < MAX_ROUNDS; round++) {
+  let idleRounds = 0;
+  for (let round = 0; round < MAX_ROUNDS && idleRounds < 2; round++) {
     const probe = round % 2 === 0 ? PROBE : -PROBE;
     const slopes = new Matrix(best.residuals.length, parameters.length);
     for (const k of parameters.keys()) {
@@ -38,7 +39,7 @@ export async function minimise<T extends Attempt>(
       [parameters, best] = [moved, next];
       break;
     }
-    if (costOf(best) > 0.97 * costBefore) break;
+    idleRounds = costOf(best) > 0.97 * costBefore ? idleRounds + 1 : 0;
   }
   return { ...best, cost: costOf(best) };
 }

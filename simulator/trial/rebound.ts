@@ -7,7 +7,7 @@ import type { Load } from './trial.js';
 
 /** NaN where the data after the event is missing, or the load has not settled when it ends. */
 export interface Rebound {
-  /** Energy above the baseline, from the event's end until the load has settled. */
+  /** Energy above the baseline, from the event's end until the load has settled, or for as long as the event if that is longer. */
   reboundKwh: number;
   reboundKwhLow: number;
   reboundKwhHigh: number;
@@ -20,6 +20,8 @@ export interface Rebound {
 
 /** An excess under this share of the shed counts as settled, even where the baseline could resolve it. */
 const SETTLED_SHARE = 0.02;
+/** So does one under this share of the baseline's 90% margin, which is a little over a standard deviation. */
+const NOISE_SHARE = 0.75;
 
 /** With `wholeWindow`, the energy is that of all the frame's time after the event, settled or not. */
 export function reboundOf(
@@ -33,15 +35,16 @@ export function reboundOf(
   const excessKw = minus(own.loadKw, baselineKw);
   const known = frame.after.filter((i) => !Number.isNaN(excessKw[i]));
   const shedKw = -meanIn(frame, frame.during, excessKw);
-  const noiseKw = errors.marginKw(known) / 2 || 0;
+  const noiseKw = NOISE_SHARE * errors.marginKw(known) || 0;
   const settledKw = Math.max(noiseKw, SETTLED_SHARE * Math.abs(shedKw));
 
   // The load has settled where the running sum of its excess over `settledKw` is highest. Unlike the first
   // return to the baseline, that is not fooled by noise, or by a fleet that rings.
   const gains = cumsum(known, (i) => (excessKw[i]! - settledKw) * hoursIn(frame, [i]));
   const count = maxIndex([0, ...gains]);
-  const last = wholeWindow ? frame.after.at(-1) : known[Math.min(count, known.length - 1)];
-  const window = frame.after.filter((i) => i <= (last ?? -1));
+  // The energy is counted for at least as long as the event lasted, so that a faint rebound is not taken for none.
+  const last = known[Math.min(Math.max(count, frame.during.length - 1), known.length - 1)] ?? -1;
+  const window = frame.after.filter((i) => wholeWindow || i <= last);
   const hours = hoursIn(frame, window);
   const reboundKwh = meanIn(frame, window, excessKw) * hours;
   const marginKwh = errors.marginKw(window) * hours;

@@ -1,5 +1,5 @@
 // How the feeder answered a test shed: its load less its baseline, from the event's start to its recovery.
-import { mean, range } from 'd3-array';
+import { groups, mean, range } from 'd3-array';
 import { InputError } from '../../aggregator/input/input-error.js';
 import { formatTime, HOUR_S } from '../series/time-zone.js';
 import { evaluateEvent } from './evaluate.js';
@@ -15,7 +15,8 @@ export interface Response {
   flatOver: Span | undefined;
 }
 
-const BIN_S = 300;
+/** Bins are short just after the event's start and end. Later, longer ones average out the fleet's own noise. */
+const [SHORT_BIN_S, LONG_BIN_S] = [300, 1800];
 const MIN_AFTER_S = HOUR_S / 2;
 
 export function responseTo(trial: Trial, event: TrialEvent): Response {
@@ -39,16 +40,21 @@ export function responseTo(trial: Trial, event: TrialEvent): Response {
     : { startS: Math.max(lastEndS! - HOUR_S, slots[0]!.startS), endS: lastEndS! };
   const flatKw = flatOver ? meanKw(trial.load, flatOver.startS, flatOver.endS) : NaN;
 
-  const binS = stepS * Math.ceil(BIN_S / stepS);
-  const bins = [...during, ...after]
-    .flatMap((i) =>
-      range(slots[i]!.startS, slots[i]!.endS, binS).map((startS) => {
-        const endS = Math.min(startS + binS, slots[i]!.endS);
-        const changeKw = meanKw(trial.load, startS, endS) - (fitted?.[i] ?? flatKw);
-        return { startS, endS, changeKw, during: during.includes(i) };
-      }),
-    )
-    .filter(({ changeKw }) => !Number.isNaN(changeKw));
+  const steps = [...during, ...after].flatMap((i) =>
+    range(slots[i]!.startS, slots[i]!.endS, stepS).flatMap((startS) => {
+      const changeKw = meanKw(trial.load, startS, startS + stepS) - (fitted?.[i] ?? flatKw);
+      return Number.isNaN(changeKw) ? [] : { startS, changeKw, during: during.includes(i) };
+    }),
+  );
+  const bins = groups(steps, (step) => {
+    const sinceS = Math.max(0, step.startS - (step.during ? event.startS : event.endS));
+    const binS = sinceS < LONG_BIN_S ? SHORT_BIN_S : LONG_BIN_S;
+    return step.startS - sinceS + binS * Math.floor(sinceS / binS);
+  }).map(([, group]) => ({
+    ...group[0]!,
+    endS: group.at(-1)!.startS + stepS,
+    changeKw: mean(group, ({ changeKw }) => changeKw)!,
+  }));
   if (!bins[0]?.during) throw refuse('the load was not measured during it');
   if (bins.at(-1)!.endS < event.endS + MIN_AFTER_S)
     throw refuse('it needs the load for at least 30 minutes after its end');

@@ -27,7 +27,7 @@ export interface TrialSources {
 }
 
 /** Reads one of the files with the user's options for it. */
-export type ReadFile = (
+type ReadFile = (
   role: 'load' | 'weather' | 'control',
   path: string,
   fallbackZone?: TimeZone,
