@@ -57,6 +57,8 @@ const USUAL = {
 const PULL = 0.03;
 /** The same for the fleet's rated power, where nameplates give it. */
 const NAMEPLATE_PULL = 1;
+/** Two more values to fit must earn their place. */
+const TWO_NODE_HANDICAP = 1.1;
 const [GOOD_FIT, POOR_FIT] = [0.05, 0.25];
 
 export async function calibrate(
@@ -94,7 +96,12 @@ export async function calibrate(
 
   const depthKw = max(response.bins, (bin) => (bin.during ? -bin.changeKw : undefined))!;
   const nameplateKw = devices !== undefined && ratedKw !== undefined ? devices * ratedKw : undefined;
-  const fitWith = (model: keyof typeof USUAL, recovery: PolicyName, terms: EventTerms) =>
+  const fitWith = (
+    model: keyof typeof USUAL,
+    recovery: PolicyName,
+    terms: EventTerms,
+    start: readonly number[],
+  ) =>
     minimise(async (parameters) => {
       const fleet = { ...given, devices: SIMULATED_HOMES, house: houseOf(parameters, given, aboveK) };
       const test = {
@@ -117,20 +124,26 @@ export async function calibrate(
       const fleetKw = scale * baselineKw;
       const fitError = Math.sqrt(mean(missesKw, (kw) => kw * kw)!) / fleetKw;
       return { residuals, parameters, recovery, terms, fitError, fleetRatedKw, fleetKw };
-    }, USUAL[model]);
+    }, start);
 
   const recoveries = recoveriesOf(trial, event, response, { ...options, shed }, depthKw / shed);
-  const oneNode = [];
+  // Each recovery gets both kinds of house: the wrong recovery can make up for the wrong house.
+  const fits = [];
   for (const [recovery, terms] of recoveries) {
-    oneNode.push(await fitWith('one-node', recovery, terms));
-    onProgress?.(oneNode.length / (recoveries.length + 2));
-    if (oneNode.at(-1)!.fitError < GOOD_FIT) break;
+    const oneNode = await fitWith('one-node', recovery, terms, USUAL['one-node']);
+    // Started from a wrong duty, the mass is spent on making up for it.
+    const twoNode = await fitWith(
+      'two-node',
+      recovery,
+      terms,
+      USUAL['two-node'].with(0, oneNode.parameters[0]!),
+    );
+    fits.push(oneNode, { ...twoNode, cost: TWO_NODE_HANDICAP * twoNode.cost });
+    onProgress?.(fits.length / (2 * recoveries.length));
+    if (fits.some(({ fitError }) => fitError < GOOD_FIT)) break;
   }
-  const simple = least(oneNode, ({ cost }) => cost)!;
-  const twoNode = await fitWith('two-node', simple.recovery, simple.terms);
   onProgress?.(1);
-  const { parameters, recovery, fitError, fleetKw, fleetRatedKw } =
-    twoNode.cost < 0.9 * simple.cost ? twoNode : simple;
+  const { parameters, recovery, fitError, fleetKw, fleetRatedKw } = least(fits, ({ cost }) => cost)!;
 
   const homes = devices ?? Math.max(1, Math.round(fleetRatedKw / given.ratedKw));
   const unit = { ...given, devices: homes, ratedKw: fleetRatedKw / homes };
