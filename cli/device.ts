@@ -36,8 +36,8 @@ export async function visitDevice(
       await provision(device, settings, timeoutS);
       remark(`The settings are stored.${waitS > 0 ? ' Waiting for a temperature and the broker.' : ''}`);
     }
-    const working = ({ home }: DeviceStatus) =>
-      !home || (home.link === 'online' && home.temperatureC !== null);
+    const working = ({ home, testBuild }: DeviceStatus) =>
+      !home || (home.link === 'online' && (testBuild || home.temperatureC !== null));
     return await watch(device, waitS, working);
   } finally {
     await line.close();

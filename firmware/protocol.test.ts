@@ -97,7 +97,7 @@ describe('requests', () => {
       '__proto__',
     );
     const property = fc.property(op, fc.dictionary(names, json), (op, fields) => {
-      fc.pre(decodeFrame(encodeFrame({ op, ...fields })) !== undefined);
+      fc.pre(decodeFrame(encodeFrame({ id: 1e9, op, ...fields })) !== undefined);
       const reply = device.request({ op, ...fields });
       expect('result' in reply).not.toBe('error' in reply);
       expect(reply.error ?? '').not.toMatch(/Cannot|is not a function/);

@@ -11,8 +11,8 @@ export class SettingsError extends Error {
 }
 
 /**
- * Each method gives a field's checked value. A field with a `fallback` may be left out. No message quotes a text,
- * which may be a secret.
+ * Each method gives a field's checked value. A field with a `fallback` may be left out. No message quotes a text
+ * field, which may be a secret.
  */
 export class Section {
   readonly #fields: Record<string, unknown>;
@@ -43,10 +43,12 @@ export class Section {
   }
 
   has(name: string): boolean {
-    return (this.#fields[name] ?? undefined) !== undefined;
+    return this.#fields[name] !== undefined;
   }
 
   section<T extends object>(name: string, read: (section: Section) => T, fallback?: object): T {
+    // A heading with nothing under it.
+    if (this.#fields[name] === null) return Section.read({}, this.#path + name, read);
     return this.#field(name, fallback, (value) => Section.read(value, this.#path + name, read));
   }
 
@@ -89,6 +91,7 @@ export class Section {
   }
 
   #field<T>(name: string, fallback: unknown, check: (value: unknown) => T): T {
+    if (this.#fields[name] === null) this.refuse(name, 'is empty; give it a value, or remove it');
     const value = this.#fields[name] ?? fallback;
     if (value !== undefined) return check(value);
     this.#missing ??= name;
@@ -99,5 +102,5 @@ export class Section {
 
 function show(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  return typeof value === 'string' ? 'other text' : 'a list or an object';
+  return typeof value === 'string' ? `the text ${JSON.stringify(value.slice(0, 20))}` : 'a list or an object';
 }

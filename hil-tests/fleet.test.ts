@@ -37,11 +37,23 @@ it.skipIf(lacks('mosquitto'))(`takes ${HOMES} homes on XS through a shed and its
   loop.aggregator.schedule({ shed: 1, durationMin: 45, reboundCap: 1.5 }, 'rig');
   const shedKw = mean((await run(45)).slice(10));
   const waiting = loop.homes.filter((home) => excessK(home) > 0);
-  const recovery = await run(150);
+  const recovery = await run(60);
+  while (loop.aggregator.status().phase === 'recovery' && recovery.length < (8 * 3600) / PERIOD_S)
+    recovery.push(...(await run(10)));
+  // The last homes return at random after the aggregator lets go.
+  recovery.push(...(await run(20)));
   const peakKw = Math.max(...recovery);
   const uncontrolledKw = waiting.reduce((sum, { ratedKw }) => sum + ratedKw, 0);
-  console.log({ baselineKw, shedKw, uncontrolledKw, peakKw, worstK, phase: loop.aggregator.status().phase });
+  console.log({
+    baselineKw,
+    shedKw,
+    uncontrolledKw,
+    peakKw,
+    worstK,
+    recoveryMin: (recovery.length * PERIOD_S) / 60,
+  });
 
+  expect(loop.aggregator.status().phase).not.toBe('recovery');
   expect(shedKw).toBeLessThan(0.1 * baselineKw);
   // Plain thermostats would start every home that is above its band at once.
   expect(uncontrolledKw).toBeGreaterThan(2.2 * baselineKw);

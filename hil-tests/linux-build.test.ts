@@ -20,7 +20,10 @@ import { Unit } from './unit.js';
 
 const key = generateKey();
 const TOPIC = broadcastTopic(FEEDER);
-const BROADCASTS = Number(process.env.LOADMIX_BROADCASTS ?? 3000);
+const BROADCASTS = 100_000;
+const BATCH = 200;
+/** The rest are replays. Signatures take most of the time: a share of 1 takes minutes. */
+const FRESH_SHARE = Number(process.env.LOADMIX_FRESH_SHARE ?? 0.05);
 const SLOT_BYTES = 16;
 
 describe.skipIf(!SDK)('the Linux build', () => {
@@ -61,16 +64,17 @@ describe.skipIf(!SDK)('the Linux build', () => {
     for (let sent = 0; sent < BROADCASTS;) {
       const nowMs = NOON_MS + Math.round(1000 * unit.uptimeS);
       const fields = sent % 3000 < 1000 ? SHED : {};
-      for (let i = 0; i < 100; i++, sent++) publish(signed(key, nowMs + i, fields));
+      const fresh = Array.from({ length: FRESH_SHARE * BATCH }, (_, i) => signed(key, nowMs + i, fields));
+      for (let i = 0; i < BATCH; i++, sent++) publish(fresh[i % fresh.length]);
       await until('the broadcasts to arrive', async () => (await heard()) === sent);
       await unit.run(1000, 10);
       heaps.push(await heapBytes());
     }
-    expect((await unit.home()).broadcasts).toMatchObject({ accepted: BROADCASTS, refused: {} });
-    const [early, late] = [heaps.slice(0, 10), heaps.slice(-10)].map((part) => Math.max(...part));
+    expect((await unit.home()).broadcasts).toMatchObject({ accepted: FRESH_SHARE * BROADCASTS });
+    // This is six days of the device's time. Its record of curtailment fills up during the first.
+    const [early, late] = [heaps.slice(100, 200), heaps.slice(-100)].map((part) => Math.max(...part));
     console.log(`live heap: ${early} B early, ${late} B late, ${Math.max(...heaps)} B at most`);
-    // The day's record of curtailment fills up, to 25 numbers.
-    expect(late - early).toBeLessThan(1024);
+    expect(late - early).toBeLessThan(128);
     expect(Math.max(...heaps)).toBeLessThan(60_000);
   });
 

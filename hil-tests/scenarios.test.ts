@@ -173,7 +173,8 @@ describe.skipIf(lacks('mosquitto')).each(targets())('on $name', (target) => {
     loop.aggregator.schedule({ shed: 1, durationMin: 30 }, 'rig');
     expect(Math.max(...(await run(25)).slice(6))).toBe(0);
     expect(excessK(loop.homes[0])).toBeGreaterThan(0);
-    expect(await unit.home()).toMatchObject({ mode: 'event', broadcasts: { refused: {} } });
+    const { mode, broadcasts } = await unit.home();
+    expect([mode, broadcasts.refused]).toEqual(['event', {}]);
     loop.aggregator.release('rig');
     await runUntilCooling();
   });

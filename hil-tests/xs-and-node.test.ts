@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { generateKey, verifierOf } from '../aggregator/link/keys.js';
 import { decodeFrame, frameLine } from '../firmware/frame.js';
@@ -64,4 +65,27 @@ it('makes the same decisions on XS and on Node over a week', async () => {
   console.log(`${starts} starts; modes: ${[...modes].join(', ')}`);
   expect(starts).toBeGreaterThan(150);
   expect(modes.size).toBe(7);
+});
+
+it('gives the same answers on XS and on Node to fuzzed settings', async () => {
+  const key = generateKey();
+  const node = new VirtualDevice({ seed: 1 }, () => false);
+  const xs = new XsEngine({ seed: 1 });
+  onTestFinished(() => xs.stop());
+  const text = fc.string({ unit: 'binary', maxLength: 40 });
+  const value = fc.oneof(text, fc.integer({ min: -1, max: 40 }), fc.jsonValue({ maxDepth: 1 }));
+  const change = fc.oneof(
+    fc.record({ wifi: fc.record({ ssid: text, password: value }) }),
+    fc.record({ broker: fc.record({ url: text.map((host) => `mqtt://${host}`) }) }),
+    fc.record({ thermostat: fc.dictionary(fc.constantFrom('setpointC', 'bandK', 'toString', '0'), value) }),
+    fc.dictionary(fc.constantFrom('feeder', 'publicKey', 'led', 'version', '__proto__'), value, {
+      maxKeys: 1,
+    }),
+  );
+  const numRuns = Number(process.env.LOADMIX_FUZZ_RUNS ?? 150);
+  for (const [id, fields] of fc.sample(change, { numRuns, seed: 1 }).entries()) {
+    const stimulus = { serial: frameLine({ id, op: 'provision', settings: deviceSettings(key, fields) }) };
+    const answer = ({ serial }) => decodeFrame(serial.trim());
+    expect(answer(await xs.exchange(stimulus)), stimulus.serial).toEqual(answer(node.exchange(stimulus)));
+  }
 });
