@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { expect, it, vi } from 'vitest';
 import { writeKeyPair } from '../aggregator/link/keys.js';
-import { packagePath } from '../aggregator/package-path.js';
+import { packagePath } from '../aggregator/package.js';
 import { BenchDevice } from '../testing/bench-device.js';
 import { deviceSettings } from '../testing/device-parts.js';
 import { scratchFolder } from '../testing/peers.js';

@@ -9,7 +9,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await (await createProgram()).parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
   process.stderr.write(`loadmix: ${error.message}\n`);

@@ -1,19 +1,49 @@
 import { Command } from 'commander';
-import { readdirSync, readFileSync } from 'node:fs';
-import { packagePath } from '../aggregator/package-path.js';
+import { VERSION } from '../aggregator/package.js';
+import * as calibrate from './commands/calibrate.js';
+import * as demo from './commands/demo.js';
+import * as evaluate from './commands/evaluate.js';
+import * as event from './commands/event.js';
+import * as exportTable from './commands/export.js';
+import * as flash from './commands/flash.js';
+import * as ideal from './commands/ideal.js';
+import * as init from './commands/init.js';
+import * as inspect from './commands/inspect.js';
+import * as keygen from './commands/keygen.js';
+import * as meter from './commands/meter.js';
+import * as mode from './commands/mode.js';
+import * as provision from './commands/provision.js';
+import * as release from './commands/release.js';
+import * as reproduce from './commands/reproduce.js';
+import * as run from './commands/run.js';
+import * as simulate from './commands/simulate.js';
+import * as spectrum from './commands/spectrum.js';
+import * as status from './commands/status.js';
+import * as sweep from './commands/sweep.js';
+import * as testbed from './commands/testbed.js';
+import * as worker from './commands/worker.js';
 
-/** Each file in commands/ exports `register`, and imports its heavy parts only when its command runs. */
-export async function createProgram(): Promise<Command> {
-  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+/** Each command imports its heavy parts only when it runs, so that all start quickly. */
+const GROUPS = {
+  'Try it:': [demo],
+  'Simulate a fleet:': [init, simulate, inspect, sweep, worker],
+  'Prepare a device:': [flash, provision],
+  'Run a feeder:': [keygen, meter, testbed, run, status, event, release, mode],
+  'Report on a trial:': [exportTable, evaluate, calibrate],
+  "Check the paper's theory:": [spectrum, ideal, reproduce],
+};
+
+export function createProgram(): Command {
   const program = new Command('loadmix')
     .description('Stops air conditioners from restarting together, with one meter and one broadcast.')
-    .version(version);
-  const folder = new URL('commands/', import.meta.url);
-  for (const file of readdirSync(folder).filter((name) => /^[\w-]+\.[jt]s$/.test(name))) {
-    const { register } = (await import(new URL(file, folder).href)) as {
-      register: (program: Command) => void;
-    };
-    register(program);
+    .version(VERSION)
+    .addHelpText(
+      'after',
+      '\nStart with "loadmix demo". "loadmix COMMAND --help" gives options and examples.',
+    );
+  for (const [heading, commands] of Object.entries(GROUPS)) {
+    program.commandsGroup(heading);
+    for (const { register } of commands) register(program);
   }
-  return program;
+  return program.commandsGroup('Help:').helpCommand(true);
 }

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '../../testing/peers.js';
 import { InputError } from '../input/input-error.js';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 import { checkConfig, readConfig } from './config.js';
 import { scheduleOf } from './events.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { format } from 'prettier';
 import { expect, it } from 'vitest';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 import { Config } from './config.js';
 
 const PAGE = packagePath('docs', 'config.md');

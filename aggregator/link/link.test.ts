@@ -10,7 +10,7 @@ import { steers } from '../../shared/rates.js';
 import { startRig } from '../../testing/aggregator-rig.js';
 import { connectDevice } from '../../testing/device.js';
 import { freePort, lacks, scratchFolder, startMosquitto, until } from '../../testing/peers.js';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 import { generateKey, writeKeyPair } from './keys.js';
 
 const RATES = 'loadmix/elm/rates';

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { readDocument } from '../input/document.js';
 import { InputError, suggest } from '../input/input-error.js';
 import { Fields } from '../input/schema.js';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 import { Layout } from './layout.js';
 
 const FOLDER = packagePath('aggregator', 'meters', 'profiles');

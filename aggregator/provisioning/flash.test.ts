@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
 import { scratchFolder } from '../../testing/peers.js';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 import { flash } from './flash.js';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { InputError, suggest } from '../input/input-error.js';
 import { fileError } from '../input/text-file.js';
-import { packagePath } from '../package-path.js';
+import { packagePath } from '../package.js';
 
 export interface FlashOptions {
   board: string;

@@ -22,7 +22,8 @@ export function register(program: Command): void {
 
   program
     .command('demo')
-    .description('take simulated homes through a shed with the real aggregator, beside plain thermostats')
+    .summary('take simulated homes through a shed')
+    .description('Take simulated homes through a shed with the real aggregator, beside plain thermostats.')
     .option('--devices <count>', 'how many homes (default: 3000)', integer)
     .option('--seed <number>', 'which homes (default: 1)', integer)
     .option('--broker <url>', 'use this MQTT broker in place of the embedded one')

@@ -8,6 +8,7 @@ export function register(program: Command): void {
   const event = program
     .command('event')
     .alias('events')
+    .summary('schedule, list and cancel events')
     .description("Schedule, list and cancel a running aggregator's events.")
     .addHelpText(
       'after',

@@ -6,6 +6,7 @@ import { checkWritable, remark } from '../output.js';
 export function register(program: Command): void {
   program
     .command('export')
+    .summary("write a record's table as CSV")
     .description("Write a table of an aggregator's record as CSV, also while it runs.")
     .argument('<record>', "the config's record.file")
     .option('--table <name>', 'readings, broadcasts, events or actions', 'readings')

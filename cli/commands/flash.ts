@@ -6,7 +6,8 @@ import { print } from '../output.js';
 export function register(program: Command): void {
   program
     .command('flash')
-    .description('build the firmware with your Moddable SDK and write it to a board')
+    .summary('build the firmware and flash a board')
+    .description('Build the firmware with your Moddable SDK and write it to a board.')
     .requiredOption('--board <name>', "esp32, esp32c3, or linux for the SDK's simulator")
     .option('--port <port>', "the board's serial port (default: the first board found)")
     .option('--out <folder>', 'where to build; a second build there is quick', 'loadmix-firmware')

@@ -21,7 +21,8 @@ interface Options extends Partial<Experiment> {
 
 export function register(program: Command): void {
   withModelOptions(program.command('ideal'))
-    .description("simulate the paper's ideal ensemble, from a start at which every device is on")
+    .summary("simulate the paper's ideal ensemble")
+    .description("Simulate the paper's ideal ensemble, from a start at which every device is on.")
     .option('--devices <count>', 'how many devices', number, PAPER_RUN.devices)
     .addOption(
       new Option(

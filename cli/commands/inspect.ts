@@ -6,6 +6,7 @@ import { addSeriesFlags, readWithFlags } from '../series-flags.js';
 export function register(program: Command): void {
   const command = program
     .command('inspect')
+    .summary('show how a weather or load file is read')
     .description('Show how a weather or load file is read.')
     .addArgument(new Argument('<kind>', 'what the file holds').choices(['weather', 'load']))
     .argument('<file>', 'an EPW, TMY3, NSRDB or plain CSV file')

@@ -5,6 +5,7 @@ import { print, printJson } from '../output.js';
 export function register(program: Command): void {
   program
     .command('keygen')
+    .summary('make the key pair that signs broadcasts')
     .description('Make the key pair that signs broadcasts. An existing key is never overwritten.')
     .option('--out <file>', 'the private key; the public one is written beside it', 'loadmix-key.pem')
     .option('--json', 'print the result as JSON')

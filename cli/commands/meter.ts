@@ -12,12 +12,13 @@ interface ReadOptions extends Record<string, unknown> {
 export function register(program: Command): void {
   const meter = program
     .command('meter')
-    .description('check a meter before anything runs')
+    .summary('check a meter before anything runs')
+    .description('Check a meter before anything runs.')
     .addHelpText('after', examples('loadmix meter profiles', 'loadmix meter read feeder.yaml'));
 
   meter
     .command('read')
-    .description('read the power once, and suggest the mistake if it looks wrong')
+    .description('Read the power once, and suggest the mistake if it looks wrong.')
     .argument('[config]', "an aggregator's config, whose meter is read; or give the options")
     .option('--profile <name>', 'the model; see "loadmix meter profiles"')
     .option('--url <url>', 'modbus-tcp://, modbus-rtu-tcp://, modbus-rtu://, mqtt:// or mqtts://')
@@ -69,7 +70,7 @@ export function register(program: Command): void {
 
   meter
     .command('profiles')
-    .description('list the meters that loadmix knows')
+    .description('List the meters that loadmix knows.')
     .option('--json', 'print each profile whole, as JSON')
     .addHelpText('after', examples('loadmix meter profiles'))
     .action(async ({ json }: { json?: true }) => {

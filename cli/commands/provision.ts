@@ -14,7 +14,8 @@ interface Options {
 export function register(program: Command): void {
   program
     .command('provision')
-    .description("check a device's settings, send them over serial and read its status back")
+    .summary('send a device its settings')
+    .description("Check a device's settings, send them over serial and read its status back.")
     .argument('[file]', 'the settings, as YAML or JSON; without it, the status is only read')
     .option('--port <port>', "the board's serial port")
     .option('--check', 'only check the file; no device is needed')

@@ -5,6 +5,7 @@ import { print, printJson } from '../output.js';
 
 export function register(program: Command): void {
   withApiOptions(program.command('release'))
+    .summary('stop steering and let the fleet go')
     .description('Cancel what is running and let the fleet go. Homes return at random, with no rebound cap.')
     .addHelpText('after', examples('loadmix release'))
     .action(async (options: ApiOptions) => {

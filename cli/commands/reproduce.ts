@@ -13,7 +13,8 @@ interface Options {
 export function register(program: Command): void {
   program
     .command('reproduce')
-    .description("check each of the paper's claims, and draw its figures afresh")
+    .summary("check the paper's claims, with figures")
+    .description("Check each of the paper's claims, and draw its figures afresh.")
     .option('--devices <count>', 'how many devices', number, PAPER_RUN.devices)
     .option('--seed <number>', 'the same seed gives the same page', integer, PAPER_RUN.seed)
     .option('--html <file>', 'where to write the page', 'loadmix-reproduce.html')

@@ -24,7 +24,8 @@ export function withModelOptions(command: Command): Command {
 
 export function register(program: Command): void {
   withModelOptions(program.command('spectrum'))
-    .description("find how fast the paper's ideal ensemble relaxes, from its spectral equations")
+    .summary('find how fast the ideal ensemble relaxes')
+    .description("Find how fast the paper's ideal ensemble relaxes, from its spectral equations.")
     .option('--roots <count>', 'how many roots of each branch to list, slowest first', integer, 3)
     .option('--best-s', 'also search for the s at which consumption relaxes fastest')
     .option('--json', 'print the result as JSON')

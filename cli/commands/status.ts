@@ -6,6 +6,7 @@ import { print, printJson, table } from '../output.js';
 
 export function register(program: Command): void {
   withApiOptions(program.command('status'))
+    .summary("show a running aggregator's state")
     .description("Show a running aggregator's phase, power, rates, health and alarms.")
     .addHelpText(
       'after',

@@ -16,7 +16,7 @@ interface Options {
 export function register(program: Command): void {
   const command = program
     .command('sweep')
-    .summary('run a scenario over values of its fields and over seeds')
+    .summary('run a scenario over values and seeds')
     .description(
       'Runs a scenario for every combination of the values given. If it is interrupted, the same command resumes it.',
     )

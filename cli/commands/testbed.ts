@@ -17,7 +17,7 @@ const GLIMPSE_S = 10;
 export function register(program: Command): void {
   program
     .command('testbed')
-    .summary('rehearse a trial: simulated homes and a meter for your own config')
+    .summary('rehearse a trial on simulated homes')
     .description(
       'Plays the meter and the homes in real time, for a "loadmix run" of the same config. With --days it ' +
         'instead runs that config through the past days, and leaves a record for "loadmix evaluate".',

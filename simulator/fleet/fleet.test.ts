@@ -1,7 +1,7 @@
 // The fast fleet is held against the plain one, which steps every home every second.
 import { describe, expect, test } from 'vitest';
 import { check } from '../../aggregator/input/schema.js';
-import { packagePath } from '../../aggregator/package-path.js';
+import { packagePath } from '../../aggregator/package.js';
 import { seededRandom } from '../../shared/random.js';
 import { AT_ONCE, PLAIN_RATES } from '../../shared/rates.js';
 import { FleetSpec } from '../scenario/fleet-spec.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../aggregator/input/input-error.js';
-import { packagePath } from '../../aggregator/package-path.js';
+import { packagePath } from '../../aggregator/package.js';
 import { scratchFolder } from '../../testing/peers.js';
 import { drawHomes } from '../fleet/homes.js';
 import { Thermometer } from '../fleet/outdoors.js';

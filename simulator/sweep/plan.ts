@@ -3,7 +3,7 @@ import { InputError } from '../../aggregator/input/input-error.js';
 import { readInputs } from '../scenario/inputs.js';
 import { checkScenario, type Scenario } from '../scenario/scenario.js';
 import { applyChoice, MAX_CASES, type Variation } from './variation.js';
-import { VERSION } from './version.js';
+import { VERSION } from '../../aggregator/package.js';
 
 const MAX_PLAN_BYTES = 256 * 2 ** 20;
 

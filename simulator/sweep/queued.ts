@@ -5,7 +5,7 @@ import { InputError } from '../../aggregator/input/input-error.js';
 import { hashOf, type Case, type Plan } from './plan.js';
 import { openQueue, parseRedisUrl, reasonOf, type JobData, type JobResult } from './redis.js';
 import type { Runner } from './sweep.js';
-import { VERSION } from './version.js';
+import { VERSION } from '../../aggregator/package.js';
 
 /** Enough for hundreds of workers, while a large sweep does not fill Redis. */
 const MAX_OPEN_JOBS = 1000;

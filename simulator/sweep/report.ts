@@ -27,7 +27,7 @@ import {
   type Estimate,
   type Summary,
 } from './summary.js';
-import { VERSION } from './version.js';
+import { VERSION } from '../../aggregator/package.js';
 
 const MAX_POINTS = 5000;
 
