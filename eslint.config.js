@@ -4,7 +4,7 @@ import tseslint from 'typescript-eslint';
 import { importTable } from './testing/import-table.js';
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/node_modules', 'coverage']),
+  globalIgnores(['**/dist', '**/node_modules', 'coverage', 'loadmix-firmware']),
   js.configs.recommended,
   {
     files: ['**/*.ts'],

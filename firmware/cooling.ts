@@ -17,12 +17,6 @@ import { MAX_SETPOINT_C, MIN_SETPOINT_C, type Settings } from './settings.js';
 export type Mode =
   'sensor-failed' | 'opted-out' | 'starting' | 'limit-reached' | 'event' | 'returning' | 'normal';
 
-/**
- * After a long power cut every room is past its comfort limit, which overrides the random start. This much of
- * the start window is therefore a wait that nothing overrides.
- */
-const FIRM_START_SHARE = 1 / 3;
-const MAX_FIRM_START_S = 600;
 /** An opt-out ends when no event has been on for this long. */
 const OPT_OUT_LAPSE_S = 3600;
 const SAFE_CYCLE_ON_S = 600;
@@ -52,8 +46,7 @@ export class Cooling {
     this.#thermostat = { ...settings.thermostat, setpointC: memory.value.setpoint?.chosenC ?? setpointC };
     this.#memory = memory;
     this.#random = random;
-    const firmS = Math.min(FIRM_START_SHARE * startWindowS, MAX_FIRM_START_S);
-    this.#state = thermostatAtBoot(this.#thermostat, random() * firmS, startWindowS - firmS, random);
+    this.#state = thermostatAtBoot(this.#thermostat, 0, startWindowS, random);
     this.#startS = Math.max(this.#state.heldUntilS, this.#state.lockedUntilS);
     this.#allowance = new Allowance(this.#thermostat, memory, random);
   }

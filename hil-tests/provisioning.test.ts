@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { keyName, writeKeyPair } from '../aggregator/link/keys.js';
-import { packagePath } from '../aggregator/package-path.js';
+import { packagePath } from '../aggregator/package.js';
 import { loadmix } from '../testing/cli.js';
 import { lacks, scratchFolder } from '../testing/peers.js';
 import { plugIn } from './terminal.js';

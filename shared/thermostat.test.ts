@@ -130,7 +130,19 @@ describe('homes never come back together', () => {
   test('when power returns, even if plain broadcasts arrive', () => {
     const boot = (random) => thermostatAtBoot(SETTINGS, 0, 1800, random);
     const idle = (state, nowS, random) => obey(state, PLAIN, nowS, 60, random);
-    expectReturnOver(startTimes(2000, 10, boot, idle), 180, 1800);
+    const times = startTimes(2000, 10, boot, idle);
+    expect([shareAfter(times, 170), shareAfter(times, 1990)]).toEqual([1, 0]);
+    for (let fromS = 180; fromS < 1980; fromS += 60) {
+      expect(shareAfter(times, fromS) - shareAfter(times, fromS + 60)).toBeLessThan(0.1);
+    }
+  });
+
+  test('when power returns to rooms that are all past their comfort limit', () => {
+    const random = seededRandom(3);
+    const started = Array.from({ length: 2000 }, () => thermostatAtBoot(SETTINGS, 0, 1800, random)).filter(
+      (state) => stepThermostat(SETTINGS, state, 30, 480, 1, random),
+    );
+    expect(started.length / 2000).toBeCloseTo(0.5, 1);
   });
 
   test('when the link returns with a high rate', () => {

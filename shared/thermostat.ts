@@ -45,6 +45,12 @@ const LIMIT_HYSTERESIS_K = 0.5;
  * they were cut off, and may have raised its rates because nobody answered.
  */
 const REJOIN_WINDOW_S = 600;
+/**
+ * After a long power cut every room is past its comfort limit, which overrides a random return. This much of the
+ * start window is therefore a wait that nothing overrides.
+ */
+const FIRM_START_SHARE = 1 / 3;
+const MAX_FIRM_START_S = 600;
 
 /** A device that has been running for a long time, with no command. */
 export function thermostatAtRest(on: boolean): ThermostatState {
@@ -70,8 +76,9 @@ export function thermostatAtBoot(
   random: Random,
 ): ThermostatState {
   const state = thermostatAtRest(false);
-  state.lockedUntilS = nowS + settings.minOffS;
-  holdAtRandom(state, state.lockedUntilS, windowS, random);
+  const firmS = Math.min(FIRM_START_SHARE * windowS, MAX_FIRM_START_S);
+  state.lockedUntilS = nowS + settings.minOffS + random() * firmS;
+  holdAtRandom(state, state.lockedUntilS, windowS - firmS, random);
   return state;
 }
 
