@@ -72,6 +72,17 @@ describe('a known shed and rebound', () => {
     );
   });
 
+  test.each([
+    [13.25, 1.25, '13:15 to 14:30'],
+    [12, 3, '12:00 to 15:00'],
+  ])('are not hidden by a meter that read zero from hour %d for %d h', (hour, hours, when) => {
+    const { startS, endS } = at(25, hour, hours);
+    const values = shed.values.map((kw, i) => (shed.timesS[i] >= startS && shed.timesS[i] < endS ? 0 : kw));
+    const { shedKw, baselines, notes } = first({ load: { ...shed, values } });
+    expect([shedKw, baselines['day-matching'].shedKw]).toEqual([near(600, 80), near(600, 150)]);
+    expect(notes.join()).toContain(when);
+  });
+
   test('are counted over a fixed window on request', () => {
     expect(first({ load: shed }, [event], { reboundMin: 60 }).reboundKwh).toEqual(near(300, 70));
   });
@@ -104,6 +115,24 @@ describe('other events in the data', () => {
     expect(events[1].shedKw).toEqual(near(600, 90));
   });
 });
+
+test('an event cut into steps is known no better than the whole', () => {
+  const width = (spans) => {
+    const { overall } = evaluate(trialOf({ load: shed, weather }, spans));
+    return overall.shedKwHigh - overall.shedKwLow;
+  };
+  expect(width([15, 15.5, 16, 16.5].map((hour) => at(25, hour, 0.5)))).toBeGreaterThan(0.9 * width([event]));
+});
+
+test('with the fewest days allowed, the interval still holds the truth about as often as it claims', () => {
+  const cases = range(1, 61).map((seed) => {
+    const days = madeUpWeather(10, seed, JUNE_S + seed * DAY_S);
+    const last = at(seed + 9, 15);
+    const load = withShed(madeUpLoad(days, HOUR_S, seed), last, 600);
+    return { estimate: first({ load, weather: days }, [last]), truthKw: 600 };
+  });
+  expect(score(cases).coverage).toBeGreaterThan(0.85);
+}, 300_000);
 
 test('days before a clock change are matched by the local clock', () => {
   const zone = namedZone('America/Chicago');

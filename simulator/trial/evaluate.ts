@@ -1,15 +1,17 @@
 // What each event of a trial delivered, and how sure that is.
-import { max, mean } from 'd3-array';
+import { groups, max, mean, sum } from 'd3-array';
 import { InputError } from '../../aggregator/input/input-error.js';
-import { formatTime, type TimeZone } from '../series/time-zone.js';
+import { formatTime } from '../series/time-zone.js';
 import { Errors, MIN_DAYS, type Accuracy } from './accuracy.js';
 import { matchDays, type Match } from './day-matching.js';
 import { daysOf, frameOf, meanIn, minus, type Baselines, type Day, type Frame } from './frame.js';
 import { loadInputs, temperatureInputs, temperaturesOn } from './inputs.js';
+import { upsetSlots } from './lead.js';
+import { notesOn } from './notes.js';
 import { reboundOf, type Rebound } from './rebound.js';
-import { regress, type Inputs } from './regression.js';
+import { crossValidate, regress, type Inputs } from './regression.js';
 import { withoutStrays } from './strays.js';
-import { TooLittleData, type Span, type Trial, type TrialEvent } from './trial.js';
+import { TooLittleData, type Trial, type TrialEvent } from './trial.js';
 
 export type Method = 'regression' | 'day-matching' | 'control';
 
@@ -73,11 +75,16 @@ export function evaluate(trial: Trial, options: EvaluationOptions = {}): Evaluat
     throw new InputError(`There is too little data to evaluate the event of ${start}: ${reason!}`);
   }
 
-  // The events' errors are independent, but for the part that comes from the ordinary days that they share.
+  // Events of one day err together. Days are independent, but for the ordinary days that they share.
+  const dayMarginsKw = groups(events, ({ event }) => formatTime(event.startS, trial.zone).slice(0, 10))
+    .map(([, ofDay]) =>
+      ofDay.map((result) => result.estimates[baseline]).filter((result) => typeof result === 'object'),
+    )
+    .map((ofDay) => sum(ofDay, ({ shedKw, shedKwHigh }) => shedKwHigh - shedKw) / estimates.length)
+    .filter((kw) => kw > 0);
+  const shared = Math.max(dayMarginsKw.length - 1, 0) / mean(estimates, ({ days }) => days)!;
+  const marginKw = Math.sqrt(sum(dayMarginsKw, (kw) => kw * kw) * (1 + shared));
   const shedKw = mean(estimates, (estimate) => estimate.shedKw)!;
-  const squares = mean(estimates, (estimate) => (estimate.shedKwHigh - estimate.shedKw) ** 2)!;
-  const shared = (1 - 1 / estimates.length) / mean(estimates, ({ days }) => days)!;
-  const marginKw = Math.sqrt(squares * (1 / estimates.length + shared));
   const overall = {
     shedKw,
     shedKwLow: shedKw - marginKw,
@@ -97,25 +104,26 @@ export function evaluateEvent(
   event: TrialEvent,
   { match = DEFAULT_MATCH, reboundMin }: EvaluationOptions = {},
 ): EventResult {
-  const { weather, control, other, zone } = trial;
-
+  const { weather, control, other } = trial;
   const methods: Method[] = control
     ? ['regression', 'day-matching', 'control']
     : ['regression', 'day-matching'];
   try {
-    const frame = frameOf(trial, event, reboundMin === undefined ? undefined : 60 * reboundMin);
-    const days = daysOf(trial, frame);
+    const whole = frameOf(trial, event, reboundMin === undefined ? undefined : 60 * reboundMin);
+    const days = daysOf(trial, whole);
     const { own } = days;
-    checkData(trial, frame, own, days.ordinary);
+    checkData(trial, whole, own, days.ordinary);
+    const upset = upsetSlots(whole, own, days.ordinary);
+    const frame = { ...whole, before: whole.before.filter((i) => !upset.includes(i)) };
     const sources = [weather && temperatureInputs(weather, days.ordinary), other && loadInputs(other)];
     const inputs: Inputs = (day) => sources.flatMap((source) => source?.(day) ?? []);
     const { ordinary, baselines: regression } = withoutStrays(frame, days.ordinary, (suspects) =>
       regress(frame, own, days.ordinary, inputs, suspects),
     );
     const baselines: Record<Method, () => Baselines> = {
-      regression: () => regression,
+      regression: () => crossValidate(frame, own, ordinary, inputs, regression),
       'day-matching': () => matchDays(frame, own, ordinary, match),
-      control: () => regress(frame, own, ordinary, loadInputs(control!)),
+      control: () => crossValidate(frame, own, ordinary, loadInputs(control!)),
     };
     const lacking: Record<Method, string> = {
       regression: `${weather ? 'the weather' : 'the other load'} does not cover it and ${MIN_DAYS} days with no event`,
@@ -137,7 +145,7 @@ export function evaluateEvent(
       ? [own, ...ordinary].map((day) => meanIn(frame, frame.during, temperaturesOn(day, weather)))
       : [];
     const strays = days.ordinary.filter((day) => !ordinary.includes(day));
-    const notes = notesOn(event, frame, zone, strays, outdoorC - (max(usualC) ?? NaN));
+    const notes = notesOn(trial, event, frame, { strays, upset, hotterK: outdoorC - (max(usualC) ?? NaN) });
     return { event, frame, outdoorC, estimates: Object.fromEntries(estimates), notes };
   } catch (error) {
     if (!(error instanceof TooLittleData)) throw error;
@@ -147,35 +155,6 @@ export function evaluateEvent(
       notes: [],
     };
   }
-}
-
-function notesOn(
-  event: Span,
-  frame: Frame,
-  zone: TimeZone,
-  strays: readonly Day[],
-  hotterK: number,
-): string[] {
-  const notes: string[] = [];
-  const [{ startS }, { endS }] = [frame.slots[frame.during[0]!]!, frame.slots[frame.during.at(-1)!]!];
-  if (startS - event.startS + event.endS - endS > 0.2 * frame.stepS && frame.stepS > 60) {
-    const [from, to] = [startS, endS].map((timeS) => formatTime(timeS, zone).slice(11));
-    notes.push(
-      `The shed is that of ${from!} to ${to!}, the whole steps of the load that lie within the event.`,
-    );
-  }
-  if (strays.length > 0) {
-    const dates = strays.map(({ slots }) => formatTime(slots[frame.during[0]!]!.startS, zone).slice(0, 10));
-    notes.push(
-      `Left out of the fit, since the load dips as in an event that was not listed: ${dates.sort().join(', ')}.`,
-    );
-  }
-  if (hotterK > 1) {
-    notes.push(
-      `It was ${hotterK.toFixed(1)} K hotter than on any day with no event, so the interval may be too narrow.`,
-    );
-  }
-  return notes;
 }
 
 function checkData({ load, zone }: Trial, frame: Frame, own: Day, ordinary: readonly Day[]): void {

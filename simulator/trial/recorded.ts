@@ -3,7 +3,8 @@ import { InputError } from '../../aggregator/input/input-error.js';
 import { openRecord } from '../../aggregator/record/reader.js';
 import type { Reading } from '../../aggregator/record/rows.js';
 import { HOUR_S, namedZone } from '../series/time-zone.js';
-import type { Load, Span, Trial } from './trial.js';
+import { disturbed, overlap } from './frame.js';
+import type { Load, Span, Trial, TrialEvent } from './trial.js';
 
 /** Every event that was run. `excluded` holds each stretch in which the fleet was steered, or came back from an outage. */
 export function readRecordedTrial(path: string): Trial {
@@ -45,6 +46,20 @@ export function readRecordedTrial(path: string): Trial {
   } finally {
     record.close();
   }
+}
+
+/** What the record shows of events and outages besides `events`. One's recovery may run into the next. */
+export function othersIn({ events: run, excluded, fleet }: Trial, events: readonly TrialEvent[]): Span[] {
+  // Steering begins a little ahead of its event, to make up for the link's delay.
+  const aheadS = 300 + 2 * (fleet?.periodS ?? 0);
+  const steered = excluded.flatMap((span) => {
+    const first = events.find((event) => overlap(span, event));
+    if (!first) return span;
+    const endS = disturbed(first).startS;
+    return span.startS < endS - aheadS ? { startS: span.startS, endS } : [];
+  });
+  const passedOver = run.filter((other) => !events.some((event) => overlap(other, event)));
+  return [...steered, ...passedOver.map(disturbed)];
 }
 
 /** Averages readings, which come in order, over even steps. */

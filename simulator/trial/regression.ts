@@ -27,6 +27,8 @@ const WEEKS = [
 ];
 const INPUT_RIDGE = 1e-3;
 const ADJUSTMENT_RIDGE = 0.03;
+/** With fewer days than this, each sways the fit enough to matter. */
+const MANY_DAYS = 20;
 
 /** Keeps the weekly pattern, and then the half-life, that predicts the ordinary days best. The event's day and
  * the `suspects` are predicted, and enter no fit. */
@@ -56,6 +58,24 @@ export function regress(
   const best = (fits: ReturnType<typeof attempt>[]) => least(fits, ({ missKw }) => missKw)!;
   const weekly = best(WEEKS.map((week) => attempt({ ...week, halfLifeDays: 10 })));
   return best([weekly, ...[3, Infinity].map((halfLifeDays) => attempt({ ...weekly.kinship, halfLifeDays }))]);
+}
+
+/**
+ * A day still reaches its own baseline by way of the other days' errors, and of the choice of pattern. Among few
+ * days that makes the errors too small, so the whole fit is then made again without each.
+ */
+export function crossValidate(
+  frame: Frame,
+  own: Day,
+  ordinary: readonly Day[],
+  inputsOf: Inputs,
+  baselines = regress(frame, own, ordinary, inputsOf),
+): Baselines {
+  if (ordinary.length >= MANY_DAYS) return baselines;
+  const ordinaryKw = ordinary.map(
+    (day, d) => regress(frame, own, ordinary, inputsOf, new Set([day])).ordinaryKw[d]!,
+  );
+  return { ...baselines, ordinaryKw };
 }
 
 interface Slot {

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openRecordWriter } from '../../aggregator/record/writer.js';
 import { loadmix } from '../../testing/cli.js';
 import { JUNE_S, madeUpLoad, madeUpWeather, withShed } from '../../testing/trials.js';
@@ -10,6 +10,7 @@ import { valueAt } from '../series/series.js';
 import { DAY_S, HOUR_S, isoTime, namedZone, UTC } from '../series/time-zone.js';
 import { readWeather } from '../series/weather.js';
 import { evaluate } from './evaluate.js';
+import { frameOf } from './frame.js';
 import { readTrial } from './sources.js';
 import { parseExclusion, parseSpan } from './spans.js';
 
@@ -61,15 +62,21 @@ test.each([
   },
 );
 
+const ELM = { feeder: 'elm', timeZone: 'America/Chicago', devices: 300, ratedKw: 4, periodS: 300 };
+const ROW = {
+  source: 'operator',
+  key: null,
+  name: 'Test',
+  priority: 0,
+  terms: { shed: 1 },
+  outcome: 'finished',
+  outcomeMs: null,
+  note: null,
+};
+
 test('a record gives its zone, weather and events, and keeps an outage out of the baseline', async () => {
   const path = join(folder, 'record.db');
-  const record = openRecordWriter(path, {
-    feeder: 'elm',
-    timeZone: 'America/Chicago',
-    devices: 300,
-    ratedKw: 4,
-    periodS: 300,
-  });
+  const record = openRecordWriter(path, ELM);
   const readings = [...load.timesS].map((timeS, i) => {
     const shedding = timeS >= event.startS && timeS < event.endS;
     const dark = Math.abs(timeS - (event.startS - 3 * DAY_S)) < HOUR_S;
@@ -84,16 +91,6 @@ test('a record gives its zone, weather and events, and keeps an outage out of th
       ...state,
     };
   });
-  const row = {
-    source: 'operator',
-    key: null,
-    name: 'Test',
-    priority: 0,
-    terms: { shed: 1 },
-    outcome: 'finished',
-    outcomeMs: null,
-    note: null,
-  };
   const times = (shiftS) => ({
     startMs: 1000 * (event.startS + shiftS),
     endMs: 1000 * (event.endS + shiftS),
@@ -101,8 +98,8 @@ test('a record gives its zone, weather and events, and keeps an outage out of th
   record.commit({
     readings,
     events: [
-      { ...row, id: 1, ...times(0) },
-      { ...row, id: 2, ...times(DAY_S), outcome: 'cancelled' },
+      { ...ROW, id: 1, ...times(0) },
+      { ...ROW, id: 2, ...times(DAY_S), outcome: 'cancelled' },
     ],
   });
   const trial = await readTrial({ record: path }, read);
@@ -117,6 +114,48 @@ test('a record gives its zone, weather and events, and keeps an outage out of th
   });
   expect(events[0]).toMatchObject({ notes: [], estimates: { regression: { days: 14 } } });
   expect(Math.abs(overall.shedKw - 600)).toBeLessThan(70);
+});
+
+describe('a record whose first recovery runs into its second event', () => {
+  const record = join(folder, 'two-events.db');
+  const noon = { startS: event.startS - 3 * HOUR_S, endS: event.startS - 2 * HOUR_S };
+  beforeAll(() => {
+    const writer = openRecordWriter(record, ELM);
+    writer.commit({
+      readings: [...load.timesS].map((timeS, i) => {
+        const steered = timeS >= noon.startS && timeS < event.endS + HOUR_S;
+        const eventId = steered ? (timeS < event.startS ? '1' : '2') : null;
+        const unknown = { otherKw: null, outdoorC: null, baselineKw: null, limitKw: null };
+        return {
+          timeMs: 1000 * timeS,
+          feederKw: load.values[i],
+          ...unknown,
+          phase: steered ? 'shed' : 'idle',
+          eventId,
+        };
+      }),
+      events: [noon, event].map(({ startS, endS }, i) => ({
+        ...ROW,
+        id: i + 1,
+        startMs: 1000 * startS,
+        endMs: 1000 * endS,
+      })),
+    });
+    writer.close();
+  });
+
+  test.each([{ event: ['2018-06-14T15:00/17:00'] }, { exclude: ['2018-06-14T12:00/13:00'] }])(
+    'keeps the first out of the baseline of the second, with %j',
+    async (choice) => {
+      const trial = await readTrial({ record, ...choice }, read);
+      expect(trial.events).toMatchObject([event]);
+      const { slots, before } = frameOf(trial, trial.events[0]);
+      expect(slots[before.at(-1)].endS).toBe(noon.startS);
+    },
+  );
+
+  test('says when every event is excluded', () =>
+    expect(readTrial({ record, exclude: ['2018-06-14'] }, read)).rejects.toThrow(/leaves none/));
 });
 
 test.each([

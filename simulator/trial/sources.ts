@@ -7,8 +7,8 @@ import { isRecord } from '../../aggregator/record/reader.js';
 import { layOnYears } from '../series/cover.js';
 import type { SeriesFile } from '../series/series.js';
 import { namedZone, UTC, type TimeZone } from '../series/time-zone.js';
-import { overlap } from './frame.js';
-import { readRecordedTrial } from './recorded.js';
+import { disturbed, overlap } from './frame.js';
+import { othersIn, readRecordedTrial } from './recorded.js';
 import { parseEvents, parseExclusion, zoneIn } from './spans.js';
 import type { Load, Trial, Weather } from './trial.js';
 
@@ -60,8 +60,10 @@ export async function readTrial(sources: TrialSources, read: ReadFile): Promise<
     const known = recorded?.events.find((other) => overlap(span, other));
     return { ...known, ...span, terms: { ...known?.terms, ...precool } };
   });
-  const events = given.length > 0 ? given : recorded!.events;
-  const steered = recorded?.excluded.filter((span) => !events.some((other) => overlap(span, other))) ?? [];
+  const unwanted = exclude.map((text) => parseExclusion(text, clock));
+  const events =
+    given.length > 0 ? given : recorded!.events.filter((run) => !unwanted.some((span) => overlap(span, run)));
+  if (events.length === 0) throw new InputError(`--exclude leaves none of the events in ${record!}`);
 
   const notes = Object.values(files).flatMap(
     (file) => file?.notes.map((note) => `${basename(file.path)}: ${note}`) ?? [],
@@ -76,7 +78,10 @@ export async function readTrial(sources: TrialSources, read: ReadFile): Promise<
     weather,
     control: files.control,
     events,
-    excluded: [...steered, ...exclude.map((text) => parseExclusion(text, clock))],
+    excluded: [
+      ...(recorded ? othersIn(recorded, events) : []),
+      ...unwanted.map((span) => (span.isEvent ? disturbed({ ...span, terms: {} }) : span)),
+    ],
     notes: [...new Set(notes)],
   };
 }

@@ -2,7 +2,6 @@
 import { InputError } from '../../aggregator/input/input-error.js';
 import { parseStamp, parseTime } from '../series/stamp.js';
 import { DAY_S, fixedZone, formatTime, HOUR_S, type TimeZone } from '../series/time-zone.js';
-import { disturbed } from './frame.js';
 import type { Span } from './trial.js';
 
 /** `START/END`, where the end may be a time of day alone, or a duration such as `PT90M`. */
@@ -31,9 +30,9 @@ export function zoneIn(text: string): TimeZone | undefined {
   return offsetS === undefined ? undefined : fixedZone(offsetS);
 }
 
-/** A whole day, a run of days with both ends included, or an event together with its rebound. */
-export function parseExclusion(text: string, zone: TimeZone): Span {
-  if (text.includes(':')) return disturbed({ ...parseSpan(text, zone, '--exclude'), terms: {} });
+/** A whole day, a run of days with both ends included, or an event. */
+export function parseExclusion(text: string, zone: TimeZone): Span & { isEvent?: true } {
+  if (text.includes(':')) return { ...parseSpan(text, zone, '--exclude'), isEvent: true };
   const [first = '', last = first] = text.split('/');
   const [startS, lastS] = [first, last].map((date) => parseTime(date, zone, '--exclude')) as [number, number];
   if (lastS < startS) throw new InputError(`--exclude "${text}" must end after it starts`);

@@ -99,15 +99,20 @@ export function eventRows(evaluation: Evaluation): string[][] {
 }
 
 /** What a reader must know about one event's figures. */
-export function caveatsOf({ estimates, notes }: EventResult, baseline: Method): string[] {
+export function caveatsOf({ estimates, frame, notes }: EventResult, baseline: Method): string[] {
   const estimate = estimates[baseline]!;
   if (typeof estimate === 'string') return [`There is too little data: ${estimate}.`];
   const caveats = [...notes];
-  if (estimate.shedKwLow <= 0 && estimate.shedKwHigh >= 0)
+  if (estimate.shedKwHigh < 0)
+    caveats.push('The load was above its baseline, so the data does not show a shed.');
+  else if (estimate.shedKwLow <= 0)
     caveats.push('The interval holds zero, so the data does not show a shed.');
   if (estimate.reboundKwh > 0 && estimate.reboundKwhLow <= 0)
     caveats.push("The rebound's energy is within the baseline's own error.");
-  if (Number.isNaN(estimate.reboundKwh)) caveats.push('Too little was measured after it to give a rebound.');
+  if (frame?.after.length === 0)
+    caveats.push('Another event follows at once, so it has no rebound of its own.');
+  else if (Number.isNaN(estimate.reboundKwh))
+    caveats.push('Too little was measured after it to give a rebound.');
   else if (Number.isNaN(estimate.settleMin))
     caveats.push(
       'The load was still above its baseline when the search for its rebound ended, so the rebound may be larger.',
