@@ -109,3 +109,14 @@ it("follows priorities, a deletion and a zero duration, and does not undo an ope
   expect((await rig.run(1)).phase).toBe('recovery');
   expect(rig.listed()).toEqual(['a: cancelled', 'b: cancelled', 'c: cancelled']);
 });
+
+it('keeps the times and terms of an event that becomes unreadable while it runs', async () => {
+  const rig = await trial([vtnEvent('peak', START, 'PT1H', 'SIMPLE', [3])]);
+  await rig.run(5);
+  rig.vtn.events = [vtnEvent('peak', START, '1 hour', 'SIMPLE', [3])];
+  await rig.polled();
+  expect(rig.aggregator.events(0)).toMatchObject([
+    { status: 'unsupported', note: '"1 hour" is not a duration' },
+    { status: 'cancelled', startMs: Date.parse(START), shed: 1 },
+  ]);
+});

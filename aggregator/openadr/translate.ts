@@ -43,7 +43,6 @@ export function translate(
           .trim()
       : '';
   const name = given || `OpenADR ${listed.id}`;
-  const keyOf = (pass: number, place: string) => `${listed.id}/${pass}.${place}`;
   try {
     const event = check(VtnEvent, listed, 'it does not follow OpenADR 3.1');
     const program = programs.find(({ id }) => id === event.programID);
@@ -62,7 +61,7 @@ export function translate(
     // The operator's events have priority 0, and so outrank all of the utility's.
     const priority = Math.min(1 + (event.priority ?? Infinity), LAST_PRIORITY);
     return laidOut.map(({ pass, place, startMs, endMs, ask }) => ({
-      key: keyOf(pass, place),
+      key: `${listed.id}/${pass}.${place}`,
       name,
       startMs,
       endMs,
@@ -74,7 +73,8 @@ export function translate(
     const startMs = Math.min(Math.max(parseTime(String(listed.createdDateTime)) || 0, 0), FOREVER_MS - 1);
     return [
       {
-        key: keyOf(0, '0.0'),
+        // A key of its own, so that what has already run keeps its times in the record.
+        key: `${listed.id}/unreadable`,
         name,
         startMs,
         endMs: FOREVER_MS,
