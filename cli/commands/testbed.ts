@@ -40,7 +40,12 @@ export function register(program: Command): void {
       }
       await record(rehearsal, days, json);
       writeWeather();
-      remark(`Next: loadmix evaluate ${rehearsal.config.record.file} --weather ${out}`);
+      const { MIN_DAYS } = await import('../../simulator/trial/accuracy.js');
+      remark(
+        days > MIN_DAYS
+          ? `Next: loadmix evaluate ${rehearsal.config.record.file} --weather ${out}`
+          : `An evaluation needs ${MIN_DAYS} days with no event, and so a new record with --days ${MIN_DAYS + 1} or more.`,
+      );
     });
 }
 
