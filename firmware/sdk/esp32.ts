@@ -21,9 +21,14 @@ export function runOnEsp32(start: (board: Board) => Program): void {
   const { board: name, serial: serialPins } = config.loadmix as { board: string; serial: object };
   // This starts the radio, whose noise makes the chip's random numbers truly random.
   const wifi = new WiFi({});
+  const pins = esp32Pins();
+  const restart = () => {
+    pins.switchAllOff();
+    System.restart();
+  };
   const board: Board = {
     name,
-    pins: esp32Pins(),
+    pins,
     flash: esp32Flash(),
     network: sdkNetwork({
       joined: () => wifi.connection >= WIFI_HAS_ADDRESS,
@@ -37,7 +42,7 @@ export function runOnEsp32(start: (board: Board) => Program): void {
     entropy: () => (((0x10000 * Math.random()) << 16) + Math.floor(0x10000 * Math.random())) >>> 0,
     verify,
     send: (text) => serial.send(text),
-    restart: () => void Timer.set(() => System.restart(), RESTART_DELAY_MS),
+    restart: () => void Timer.set(restart, RESTART_DELAY_MS),
   };
   const program = start(board);
   // First, so that the room is cooled even if the port cannot be opened.
@@ -45,12 +50,20 @@ export function runOnEsp32(start: (board: Board) => Program): void {
   const serial = new SerialText(serialPins, (text) => program.receive(text));
 }
 
-function esp32Pins(): Pins {
+/**
+ * Outputs keep their level through a software restart, and new settings may no longer name the pin of a closed
+ * relay. `switchAllOff` puts each back to the level that it started with.
+ */
+function esp32Pins(): Pins & { switchAllOff(): void } {
+  const offs: (() => void)[] = [];
   return {
+    switchAllOff: () => offs.forEach((off) => off()),
     output(pin, initialValue) {
       // The SDK sets this level before it drives the pin.
       const options = { pin, mode: Digital.Output, initialValue };
-      return new Digital(options);
+      const output = new Digital(options);
+      offs.push(() => output.write(initialValue));
+      return output;
     },
     input: (pin) => new Digital({ pin, mode: Digital.InputPullUp }),
     oneWire(pin) {
