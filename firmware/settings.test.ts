@@ -16,6 +16,8 @@ it.each([
   [{ board: 'esp32c3' }, 'relay.pin must be one of 0, 1, 3, 4, 5, 7, 10'],
   [{ led: { pin: 26 } }, 'led.pin and relay.pin are both pin 26'],
   [{ led: { pin: 1 } }, 'led.pin must be one of'],
+  [{ led: { pin: 0 } }, 'led.pin 0 must be high while an esp32 boots'],
+  [{ sensor: { type: 'ds18b20', pin: 2 } }, 'would stop an esp32 from being flashed'],
   [{ sensor: { type: 'sht3x', pin: 21 } }, 'sensor.clockPin is needed'],
   [{ thermostat: { setpointC: 75 } }, 'thermostat.setpointC must be a number from 16 to 32, but is 75'],
   [{ thermostat: { bandK: 0 } }, 'thermostat.bandK must be'],

@@ -23,6 +23,7 @@ export function checkSettings(value: unknown): Settings {
   if ((sensor.type === 'sht3x') !== (sensor.clockPin !== undefined))
     throw new SettingsError('sensor.clockPin is needed by an sht3x, and by no other type');
   checkPinsDiffer(settings);
+  checkBootPins(settings);
   return settings;
 }
 
@@ -104,8 +105,8 @@ function readThermostat(thermostat: Section) {
 }
 
 /**
- * Left out are the pins of the flash, the serial port and USB, those with no pull-up or no output, and those
- * that stop the chip from booting or being flashed when pulled. `quiet` pins are neither driven nor pulled up at boot.
+ * Left out are the pins of the flash and its voltage, the serial port and USB, and those with no pull-up or no
+ * output. `quiet` pins are neither driven nor pulled up at boot.
  */
 function usablePins(board: 'esp32' | 'esp32c3') {
   const [quiet, others] =
@@ -131,6 +132,19 @@ function checkPinsDiffer(settings: Settings): void {
       users[pin] = `${part}.${field}`;
     }
   }
+}
+
+/** The chip reads these pins at reset, to choose between running and being flashed. */
+function checkBootPins({ board, led, sensor }: Settings): void {
+  const highAtBoot = board === 'esp32' ? [0] : [2, 8, 9];
+  if (led && !led.activeLow && highAtBoot.includes(led.pin))
+    throw new SettingsError(
+      `led.pin ${led.pin} must be high while an ${board} boots; use another, or wire the LED to 3V3 and set led.activeLow`,
+    );
+  if (board === 'esp32' && (sensor.pin === 2 || sensor.clockPin === 2))
+    throw new SettingsError(
+      "the sensor's pull-up on pin 2 would stop an esp32 from being flashed; use another pin",
+    );
 }
 
 export function brokerOf(url: string): Endpoint | undefined {
