@@ -45,7 +45,10 @@ it.each([
     'device.json: thermostat.setPoint is not a known field; did you mean "setpointC"?',
   ],
   [{ publicKey: { file: 'none.pem' } }, 'none.pem: no such file'],
-  [{ wifi: { ssid: 'home', password: { env: 'NOT_SET_HERE' } } }, 'NOT_SET_HERE is empty or not set'],
+  [
+    { wifi: { ssid: 'home', password: { env: 'NOT_SET_HERE' } } },
+    'device.json: wifi.password: the environment variable NOT_SET_HERE is empty or not set',
+  ],
 ])('names the fault in %j', (change, message) => {
   expect(() => read(change)).toThrow(message);
 });

@@ -23,7 +23,14 @@ export function readDeviceFile(path: string): unknown {
     const names = field.split('.');
     const name = names.pop()!;
     const parent = names.reduce((part, key) => (isObject(part) ? part[key] : undefined), settings);
-    if (isObject(parent) && isObject(parent[name])) parent[name] = read(parent[name], `${path}: ${field}`);
+    if (!isObject(parent) || !isObject(parent[name])) return;
+    const source = `${path}: ${field}`;
+    try {
+      parent[name] = read(parent[name], source);
+    } catch (error) {
+      const unplaced = error instanceof InputError && !error.message.startsWith(source);
+      throw unplaced ? new InputError(`${source}: ${error.message}`) : error;
+    }
   }
   const fileOf = (reference: object, source: string) => beside(check(FileName, reference, source).file);
 

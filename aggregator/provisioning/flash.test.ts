@@ -8,10 +8,12 @@ import { flash } from './flash.js';
 afterEach(() => vi.unstubAllEnvs());
 
 /** An SDK whose tools only note how they were called. */
-function install(tools, failing) {
+function install(tools, { failing, version = '8.2.3' } = {}) {
   const folder = scratchFolder();
   mkdirSync(join(folder, 'examples'));
   writeFileSync(join(folder, 'examples/manifest_base.json'), '{}');
+  mkdirSync(join(folder, 'tools'));
+  writeFileSync(join(folder, 'tools/VERSION'), `${version}\n`);
   for (const tool of tools) {
     const script = `#!/bin/sh\necho ${tool} "$@" >> ${folder}/calls\nexit ${tool === failing ? 2 : 0}\n`;
     writeFileSync(join(folder, tool), script, { mode: 0o755 });
@@ -40,7 +42,7 @@ it('keeps a test build apart from the one for homes, and writes nothing with bui
 });
 
 it('writes no stale image after a failed build', async () => {
-  const { out, calls } = install(ALL, 'mcconfig');
+  const { out, calls } = install(ALL, { failing: 'mcconfig' });
   await expect(flash({ board: 'esp32', out })).rejects.toThrow('mcconfig failed');
   expect(calls()).toHaveLength(1);
 });
@@ -52,6 +54,12 @@ it('names all that is missing at once, and nothing that is there', async () => {
   expect(message.match(/(?<=- )\S+/g)).toEqual(['mcconfig', 'tsc', 'IDF_PATH']);
   vi.stubEnv('MODDABLE', out);
   await expect(flash({ board: 'linux', out })).rejects.toThrow('not a Moddable SDK');
+});
+
+it('refuses an older SDK, and takes a later one', async () => {
+  const build = (version) => flash({ board: 'linux', out: install(ALL, { version }).out });
+  await expect(build('5.6.0')).rejects.toThrow('an SDK older than 8.2');
+  for (const version of ['8.10.0', '10.0.0']) expect(await build(version)).toMatch(/mc\.so$/);
 });
 
 it('refuses an unknown board, and a folder whose name make would take for commands', async () => {

@@ -1,7 +1,7 @@
 // Builds the firmware with the user's own Moddable SDK, and writes it to a board with their ESP-IDF.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { InputError, suggest } from '../input/input-error.js';
 import { fileError } from '../input/text-file.js';
@@ -16,6 +16,9 @@ export interface FlashOptions {
   buildOnly?: boolean | undefined;
   test?: boolean | undefined;
 }
+
+/** An older one may ignore a pin's initial level without a word, and so pulse a relay at boot. */
+const OLDEST_SDK = '8.2';
 
 /** The SDK's name for each board. */
 const PLATFORMS = new Map([
@@ -63,12 +66,7 @@ export async function flash({ board, out, port, buildOnly, test }: FlashOptions)
 /** All of them at once, each with its cure. */
 function missingTools(chip: boolean): string[] {
   const { MODDABLE, IDF_PATH } = process.env;
-  const missing = [];
-  if (!MODDABLE) missing.push('MODDABLE is not set; install the Moddable SDK 8.2 and set it to that folder');
-  else if (!existsSync(join(MODDABLE, 'examples', 'manifest_base.json')))
-    missing.push(
-      `MODDABLE is ${MODDABLE}, which is not a Moddable SDK: it has no examples/manifest_base.json`,
-    );
+  const missing = sdkFaults(MODDABLE);
   if (!onPath('mcconfig'))
     missing.push("mcconfig is not on PATH; build the SDK's tools, and add $MODDABLE/build/bin/*/release");
   if (!onPath('tsc')) missing.push('tsc is not on PATH; run "npm install --global typescript@6"');
@@ -78,6 +76,17 @@ function missingTools(chip: boolean): string[] {
     missing.push('IDF_PATH is not set; install ESP-IDF v6.0, and source its export.sh in this shell');
   else if (!onPath('idf.py')) missing.push('idf.py is not on PATH; source $IDF_PATH/export.sh in this shell');
   return missing;
+}
+
+function sdkFaults(folder: string | undefined): string[] {
+  const cure = `install the Moddable SDK ${OLDEST_SDK} and set it to that folder`;
+  if (!folder) return [`MODDABLE is not set; ${cure}`];
+  if (!existsSync(join(folder, 'examples', 'manifest_base.json')))
+    return [`MODDABLE is ${folder}, which is not a Moddable SDK: it has no examples/manifest_base.json`];
+  const file = join(folder, 'tools', 'VERSION');
+  const version = existsSync(file) ? readFileSync(file, 'utf8').trim() : '0';
+  const tooOld = version.localeCompare(OLDEST_SDK, 'en', { numeric: true }) < 0;
+  return tooOld ? [`MODDABLE is ${folder}, an SDK older than ${OLDEST_SDK}; ${cure}`] : [];
 }
 
 function onPath(program: string): boolean {
