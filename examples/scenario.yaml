@@ -7,7 +7,7 @@ seed: 1
 durationMin: 570
 
 fleet:
-  devices: 5000
+  devices: 5000 # With a file, leave this out to get a home for each row.
   # file: homes.csv # A row per home, with columns named like the fields below. What a row lacks is drawn.
   house:
     model: two-node # Air and the building's mass. one-node needs only the first two values.

@@ -1,4 +1,4 @@
-import { InputError, suggest } from '../../aggregator/input/input-error.js';
+import { InputError } from '../../aggregator/input/input-error.js';
 import { isMissing } from '../series/numbers.js';
 import {
   cellsOf,
@@ -18,8 +18,8 @@ const MASS_FIELDS = ['massCapacityKwhPerK', 'massCouplingKwPerK'] as const;
 
 /** Reads a CSV with a row per home. Its columns are named like the fleet's fields, in any case and spacing. */
 export function readFleetFile(path: string, spec: FleetSpec): { rows: HomeRow[]; notes: string[] } {
-  const table = withoutTotals(readTable(path, spec));
-  const fields = table.header.map((name) => FIELDS.find((field) => plainName(field) === plainName(name)));
+  const table = withoutTotals(readTable(path, { ...spec, isName: (cell) => fieldNamed(cell) !== undefined }));
+  const fields = table.header.map(fieldNamed);
   if (fields.every((field) => field === undefined)) {
     throw new InputError(
       `${path}: no column describes a home, among ${listColumns(table)}; name at least one of ${FIELDS.join(', ')}`,
@@ -27,33 +27,58 @@ export function readFleetFile(path: string, spec: FleetSpec): { rows: HomeRow[];
   }
   const rows = table.rows.map((): HomeRow => ({}));
   fields.forEach((field, column) => {
-    if (field === undefined) noteUnused(table, column);
-    else if (fields.indexOf(field) < column)
-      throw new InputError(`${path}: two columns give ${field}; keep one`);
+    if (field === undefined) return;
+    if (fields.indexOf(field) < column) throw new InputError(`${path}: two columns give ${field}; keep one`);
     else if (field === 'optedOut') readOptOuts(table, column, rows);
     else readQuantity(table, column, field, rows);
   });
   checkMass(table, spec, rows);
+  noteUnused(table);
+  noteCount(table, spec);
   return { rows, notes: table.notes };
 }
 
-/** A spreadsheet's closing rows would pass for homes. */
-function withoutTotals(table: Table): Table {
-  const isTotal = (row: readonly string[]) =>
-    row.some((cell) => /^((grand )?totals?|sum|average|mean):?$/i.test(cell));
-  const end = table.rows.findLastIndex((row) => !isTotal(row)) + 1;
-  if (end === 0) throw new InputError(`${table.path}: has totals, but no row for a home`);
-  if (end < table.rows.length)
-    table.notes.push(`The totals from line ${table.lines[end]!} on were left out.`);
-  return { ...table, rows: table.rows.slice(0, end) };
+function fieldNamed(name: string): (typeof FIELDS)[number] | undefined {
+  const plain = plainName(name);
+  return FIELDS.find((field) => field.toLowerCase() === plain);
 }
 
-/** A column such as an address is harmless, but a misspelt one would silently lose its values. */
-function noteUnused(table: Table, column: number): void {
-  const name = table.header[column]!;
-  if (cellsOf(table, column).every((cell) => cell === '')) return;
-  const hint = suggest(name, FIELDS);
-  table.notes.push(`The column ${quote(name)} was not used${hint.startsWith('did') ? `; ${hint}` : '.'}`);
+/** A spreadsheet's totals would pass for homes. "Average" is also a grade of house, so it counts only among the last rows. */
+function withoutTotals(table: Table): Table {
+  const labelOf = (row: readonly string[]) => row.find(Boolean) ?? '';
+  const isSum = (row: readonly string[]) => /^(grand |sub-? ?)?(totals?|sum):?$/i.test(labelOf(row));
+  const isMean = (row: readonly string[]) => /^(average|mean):?$/i.test(labelOf(row));
+  const end = table.rows.findLastIndex((row) => !isSum(row) && !isMean(row)) + 1;
+  const graded = table.rows.slice(0, end).some(isMean);
+  const isHome = table.rows.map((row, i) => !isSum(row) && (i < end || graded));
+  if (end === 0) throw new InputError(`${table.path}: has totals, but no row for a home`);
+  const totals = table.lines.filter((_, i) => !isHome[i]);
+  if (totals.length > 0)
+    table.notes.push(`Rows of totals were left out: ${totals.length}, from line ${totals[0]!}.`);
+  return {
+    ...table,
+    rows: table.rows.filter((_, i) => isHome[i]),
+    lines: table.lines.filter((_, i) => isHome[i]),
+  };
+}
+
+/** A column such as an address is harmless, but one under another name would silently lose its values. */
+function noteUnused(table: Table): void {
+  const filled = new Set<number>();
+  for (const row of table.rows) row.forEach((cell, column) => cell && filled.add(column));
+  const unused = table.header.flatMap((name, column) =>
+    filled.has(column) && !fieldNamed(name) ? column : [],
+  );
+  if (unused.length === 0) return;
+  const lacking = FIELDS.filter((field) => !table.header.some((name) => fieldNamed(name) === field));
+  const names = lacking.length > 0 ? ` To use one, name it one of ${lacking.join(', ')}.` : '';
+  table.notes.push(`Columns that were not used: ${listColumns(table, unused)}.${names}`);
+}
+
+function noteCount({ rows, notes }: Table, { devices = rows.length }: FleetSpec): void {
+  if (devices === rows.length) return;
+  const use = devices < rows.length ? 'only the first are used' : 'they are used in turn';
+  notes.push(`It has ${rows.length} homes and the fleet has ${devices} devices, so ${use}.`);
 }
 
 function readQuantity(table: Table, column: number, field: keyof typeof QUANTITIES, rows: HomeRow[]): void {

@@ -5,7 +5,7 @@ import { steadyOutdoors, type Outdoors } from '../fleet/outdoors.js';
 import { cover, startIn } from '../series/cover.js';
 import { readLoad } from '../series/load.js';
 import { valueAt, type SeriesFile } from '../series/series.js';
-import { DAY_S } from '../series/time-zone.js';
+import { DAY_S, type TimeZone } from '../series/time-zone.js';
 import { readWeather } from '../series/weather.js';
 import { readFleetFile } from './fleet-file.js';
 import type { HomeRow } from './fleet-spec.js';
@@ -53,7 +53,7 @@ export function readInputs(scenario: Scenario): Inputs {
   const keepNotes = (path: string, notes: readonly string[]) =>
     inputs.notes.push(...notes.map((note) => `${basename(path)}: ${note}`));
 
-  const weatherFile = weather.file === undefined ? undefined : readWeather(weather.file, weather);
+  const { weatherFile, loadFile } = readOnOneClock(scenario);
   if (weatherFile) {
     const startS = (inputs.startS = startIn(weatherFile, weather.start ?? scenario.start));
     const series = cover(weatherFile, startS, startS + durationS);
@@ -62,13 +62,14 @@ export function readInputs(scenario: Scenario): Inputs {
     keepNotes(weatherFile.path, weatherFile.notes);
   }
 
-  if (otherLoad?.file !== undefined) {
-    const file = readLoad(otherLoad.file, otherLoad, weatherFile?.zone);
-    const ownStart = otherLoad.start ?? (weatherFile ? undefined : scenario.start);
-    const startS = ownStart === undefined && weatherFile ? inputs.startS : startIn(file, ownStart);
+  if (otherLoad && loadFile) {
+    // Where both files go by the scenario's start, it is one moment, read on the weather's clock.
+    const weatherTookStart = weatherFile !== undefined && weather.start === undefined;
+    const ownStart = otherLoad.start ?? (weatherTookStart ? undefined : scenario.start);
+    const startS = ownStart === undefined && weatherFile ? inputs.startS : startIn(loadFile, ownStart);
     if (!weatherFile) inputs.startS = startS;
-    Object.assign(inputs, otherLoadFrom(file, otherLoad, startS, durationS));
-    keepNotes(file.path, file.notes);
+    Object.assign(inputs, otherLoadFrom(loadFile, otherLoad, startS, durationS));
+    keepNotes(loadFile.path, loadFile.notes);
   } else if (otherLoad) {
     inputs.other = { timesS: [0], valuesKw: [otherLoad.constantKw ?? 0] };
     if (otherLoad.known !== 'none') inputs.known = inputs.other;
@@ -79,7 +80,20 @@ export function readInputs(scenario: Scenario): Inputs {
     inputs.rows = rows;
     keepNotes(fleet.file, notes);
   }
+  if (fleet.house.model === 'one-node' && fleet.house.massCapacityKwhPerK !== undefined && !inputs.rows) {
+    inputs.notes.push('fleet.house has a mass, which is not used until its model is two-node.');
+  }
   return inputs;
+}
+
+/** A file whose times carry no zone is read on the other's clock. */
+function readOnOneClock({ weather, otherLoad }: Scenario) {
+  const weatherIn = (zone?: TimeZone) =>
+    weather.file === undefined ? undefined : readWeather(weather.file, weather, zone);
+  const first = weatherIn();
+  const loadFile =
+    otherLoad?.file === undefined ? undefined : readLoad(otherLoad.file, otherLoad, first?.zone);
+  return { weatherFile: !first?.zone && loadFile?.zone ? weatherIn(loadFile.zone) : first, loadFile };
 }
 
 function otherLoadFrom(

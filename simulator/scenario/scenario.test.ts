@@ -47,6 +47,11 @@ test.each([
   expect(() => checkScenario({ ...LEAST, ...fields })).toThrow(message);
 });
 
+test('a mass that a one-node house ignores is noted', () => {
+  const fleet = { devices: 1, house: { massCapacityKwhPerK: 2, massCouplingKwPerK: 5 } };
+  expect(open({ fleet }, {}).inputs.notes.join()).toContain('not used until its model is two-node');
+});
+
 test('docs/simulate.md names every field', () => {
   const page = readFileSync(packagePath('docs', 'simulate.md'), 'utf8');
   const names = (schema): string[] =>
@@ -74,6 +79,29 @@ describe('weather and other load', () => {
       expect(new Thermometer(inputs.outdoors).readC(1800)).toBeCloseTo(21.625);
     },
   );
+
+  test("the weather's own start does not move the load", () => {
+    const weather = { file: 'weather.csv', start: '2018-07-02T12:00Z' };
+    const { inputs } = open({ start, weather, otherLoad: { file: 'load.csv' } }, files);
+    expect([inputs.outdoors.valuesC[0], inputs.other!.valuesKw[0]]).toEqual([29, 6]);
+  });
+
+  test("weather with no zone is read on the load's clock, not hours off it", () => {
+    const { inputs } = open(
+      { start: '2018-07-01T06:00', weather: { file: 'bare.csv' }, otherLoad: { file: 'zoned.csv' } },
+      {
+        'bare.csv': files['weather.csv'].replaceAll('Z', ''),
+        'zoned.csv': files['load.csv'].replaceAll('Z', '-05:00'),
+      },
+    );
+    expect([inputs.outdoors.valuesC[0], inputs.other!.valuesKw[0]]).toEqual([21.5, 6]);
+    expect(inputs.notes.join()).toContain('bare.csv: The times carry no zone');
+  });
+
+  test('a column may be given by its number', () => {
+    const { inputs } = open({ weather: { file: 'weather.csv', timeColumn: 1, column: 2 } }, files);
+    expect(inputs.outdoors.valuesC[0]).toBe(20);
+  });
 
   test('a run that outlasts its file is refused, not padded', () => {
     expect(() => open({ weather: { file: 'weather.csv' }, durationMin: 9000 }, files)).toThrow(
@@ -128,8 +156,28 @@ describe('a fleet file', () => {
 
   test('a misspelt column is not dropped in silence', () => {
     expect(read('cop,ratedKv\n3,4\n').inputs.notes.join()).toContain(
-      '"ratedKv" was not used; did you mean "ratedKw"?',
+      'not used: "ratedKv". To use one, name it one of resistanceKPerKw,',
     );
+  });
+
+  test('a first home with no figures is not taken for the header', () => {
+    expect(read('owner,ratedKw,optedOut\nLee,,yes\nAli,4,no\nKim,5,no\n').inputs.rows).toEqual([
+      { optedOut: true },
+      { ratedKw: 4, optedOut: false },
+      { ratedKw: 5, optedOut: false },
+    ]);
+  });
+
+  test.each([
+    'street,ratedKw\nElm,3\nElm,4\nSubtotal,7\nOak,5\nTotal,12\nAverage,4\n',
+    'ratedKw,insulation\n3,good\n4,poor\n5,average\n',
+    'insulation,ratedKw\naverage,3\npoor,4\naverage,5\n',
+  ])('a subtotal is no home, and an average house is no total (%#)', (text) => {
+    expect(read(text).inputs.rows!.map(({ ratedKw }) => ratedKw)).toEqual([3, 4, 5]);
+  });
+
+  test('homes that a smaller fleet leaves out are noted', () => {
+    expect(read('cop\n3\n4\n', { devices: 1 }).inputs.notes.join()).toContain('only the first are used');
   });
 
   test.each([

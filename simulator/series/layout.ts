@@ -26,15 +26,25 @@ export function findDelimiter(lines: readonly string[]): Delimiter {
   return usual.find(inHeader) ?? usual[0] ?? names.find(inHeader) ?? 'comma';
 }
 
-/**
- * The rows of data are those with figures where most rows have them, and the header is the nearest row of
- * words above. A row of units under the header is joined to it. `header` is undefined when there is none.
- */
-export function findHeader(rows: Rows): {
+/** `header` is undefined when there is none. */
+interface Layout {
   header: string[] | undefined;
   titleRows: number;
   firstRow: number;
-} {
+}
+
+/** By where the figures stand or, where that finds no name that `isName` knows, by the first row that has one. */
+export function findHeader(rows: Rows, isName: (cell: string) => boolean = () => false): Layout {
+  const layout = layoutByFigures(rows);
+  const at = layout.header?.some(isName) ? -1 : rows.findIndex((row) => row.some(isName));
+  return at < 0 ? layout : { header: [...rows[at]!], titleRows: at, firstRow: at + 1 };
+}
+
+/**
+ * The rows of data are those with figures where most rows have them, and the header is the nearest row of
+ * words above. A row of units under the header is joined to it.
+ */
+function layoutByFigures(rows: Rows): Layout {
   const isFigure = (cell = '') => FIGURE.test(cell.slice(0, 80));
   const isWord = (cell = '') => !isFigure(cell) && !isMissing(cell);
   const body = rows.slice(rows.length >> 1).filter((row) => row.some(isFigure));

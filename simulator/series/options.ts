@@ -6,6 +6,12 @@ import { OPTION_HELP as HELP } from './option-help.js';
 
 const Name = (description: string) =>
   Type.Optional(Type.String({ minLength: 1, maxLength: 200, description }));
+const Column = (description: string) =>
+  Type.Optional(
+    Type.Union([Type.String({ minLength: 1, maxLength: 200 }), Type.Integer({ minimum: 1 })], {
+      description,
+    }),
+  );
 const OneOf = <const T extends string>(words: readonly T[], description: string) =>
   Type.Optional(Choice(words, { description }));
 
@@ -16,8 +22,8 @@ export const TableOptions = Fields({
 export type TableOptions = Static<typeof TableOptions>;
 
 const SeriesOptions = Fields({
-  column: Name(HELP.column),
-  timeColumn: Name(HELP.timeColumn),
+  column: Column(HELP.column),
+  timeColumn: Column(HELP.timeColumn),
   timeZone: Name(HELP.timeZone),
   dateOrder: OneOf(['dmy', 'mdy', 'ymd'], HELP.dateOrder),
   missing: Type.Optional(Type.Number({ description: HELP.missing })),

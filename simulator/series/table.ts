@@ -25,11 +25,16 @@ export interface Table {
   readonly notes: string[];
 }
 
-export function readTable(path: string, options: TableOptions = {}): Table {
+interface Reading extends TableOptions {
+  /** Knows some of the columns' names, for a table whose rows of data may hold no figures. */
+  isName?: (cell: string) => boolean;
+}
+
+export function readTable(path: string, options: Reading = {}): Table {
   return parseTable(readTextFile(path, MAX_BYTES), path, options);
 }
 
-export function parseTable(whole: string, path: string, options: TableOptions = {}): Table {
+export function parseTable(whole: string, path: string, options: Reading = {}): Table {
   // A logger that lost power may leave zero bytes at the end of its file.
   let end = whole.length;
   while (whole[end - 1] === '\0') end--;
@@ -43,7 +48,7 @@ export function parseTable(whole: string, path: string, options: TableOptions = 
   const sample = text.split('\n', 2 * SAMPLE_ROWS).map((line) => line.slice(0, 2000));
   const delimiter = options.delimiter ?? findDelimiter(sample);
   const all = splitRows(text, path, delimiter);
-  const { header: written, titleRows, firstRow } = findHeader(all.rows.slice(0, SAMPLE_ROWS));
+  const { header: written, titleRows, firstRow } = findHeader(all.rows.slice(0, SAMPLE_ROWS), options.isName);
   // Files that were joined end to end repeat their header.
   const repeated = (row: readonly string[]) => row.every((cell, i) => cell === all.rows[titleRows]![i]);
   const kept = (_: unknown, i: number) => i >= firstRow && !(written && repeated(all.rows[i]!));
@@ -110,7 +115,8 @@ export function plainName(name: string): string {
 }
 
 /** The column that a user means by its name, its number from 1, or a part of its name. */
-export function findColumn(table: Table, wanted: string): number {
+export function findColumn(table: Table, column: string | number): number {
+  const wanted = String(column);
   const names = table.header.map(plainName);
   const matching = (test: (name: string, i: number) => boolean) =>
     names.flatMap((name, i) => (test(name, i) ? i : []));

@@ -69,7 +69,7 @@ export function writtenTimes(table: Table, options: SeriesOptions): WrittenTimes
 
 function findTimes(
   table: Table,
-  wanted: string | undefined,
+  wanted: SeriesOptions['timeColumn'],
 ): { columns: number[]; textOf: (row: readonly string[]) => string } {
   const names = table.header.map(plainName);
   const sample = table.rows.slice(0, 50);
