@@ -59,6 +59,11 @@ export class Schedule {
     this.#recoveries = [...this.events, ...cuts].sort((a, b) => a.endS - b.endS);
   }
 
+  /** Whether the run goes on after some event or power cut. */
+  get rebounds(): boolean {
+    return this.disturbances.some(({ endS }) => endS < this.durationS);
+  }
+
   nextMarkS(afterS: number): number {
     return this.marksS[bisectRight(this.marksS, afterS)] ?? Infinity;
   }

@@ -166,3 +166,13 @@ test("the report keeps a user's text as text, and has a curve for each policy th
   expect(simulation.tradeOffs[0]!.discomfortKMin).toBeGreaterThan(simulation.tradeOffs[5]!.discomfortKMin);
   expect(Math.max(...simulation.runs[0]!.spread.p50)).toBeGreaterThan(0.4);
 });
+
+test.each([
+  [{}, []],
+  [{ weather: { constantC: 15 } }, ['too cool']],
+  [{ fleet: { devices: 50, ratedKw: 1 } }, ['Even with no event']],
+  [{ durationMin: 90 }, ['no rebound']],
+])('figures that would mislead come with their cause: %j', async (fields, causes) => {
+  const { cautions } = await run({ fleet: { devices: 50 }, policies: ['thermostat'], ...fields });
+  expect(cautions).toEqual(causes.map((cause) => expect.stringContaining(cause)));
+});

@@ -8,6 +8,7 @@ import type { HomeRow } from '../scenario/fleet-spec.js';
 import type { Inputs, Powers } from '../scenario/inputs.js';
 import type { PolicyName, Scenario } from '../scenario/scenario.js';
 import { valueAt } from '../series/series.js';
+import { cautionsOf } from './cautions.js';
 import { choosePolicy, type World } from './choose.js';
 import { drive, type Spread } from './drive.js';
 import type { Field } from './mean-field.js';
@@ -30,6 +31,8 @@ export interface Simulation {
   devices: number;
   /** In the scenario's order. */
   policies: Partial<Record<PolicyName, Outcome>>;
+  /** What makes the figures of every policy mean less than they seem to. */
+  cautions: string[];
   baselineKw: Float32Array;
   otherKw: Float32Array;
   /** The feeder's cap or target, or NaN. */
@@ -68,8 +71,7 @@ async function compare(
   const schedule = new Schedule(scenario);
   const fleetKw = new Float32Array(schedule.durationS);
   const otherKw = perSecond(inputs.other, schedule.durationS, schedule.powerCuts);
-  const rebounds = schedule.disturbances.some(({ endS }) => endS < schedule.durationS);
-  const varied = scenario.policies.filter((name) => forReport && rebounds && CAPPED.includes(name));
+  const varied = scenario.policies.filter((name) => forReport && schedule.rebounds && CAPPED.includes(name));
 
   const runCount = 1 + scenario.policies.length + varied.length * TRADE_OFF_CAPS.length;
   let done = 0;
@@ -80,7 +82,7 @@ async function compare(
     return driven;
   };
 
-  await run(LEFT_ALONE, new Schedule({ ...scenario, events: [], powerOutages: [] }));
+  const alone = await run(LEFT_ALONE, new Schedule({ ...scenario, events: [], powerOutages: [] }));
   const baselineKw = baselineOf(fleetKw, 1);
   const field = fieldOf(scenario, inputs, devices, fleetKw, otherKw);
   const world: World = { fleet, fleetKw, baselineKw, otherKw, field };
@@ -88,6 +90,7 @@ async function compare(
   const simulation: Simulation = {
     devices,
     policies: {},
+    cautions: cautionsOf(schedule, devices, baselineKw, alone.tallies),
     baselineKw: toRows(baselineKw),
     otherKw: toRows(otherKw),
     limitKw: judge.limitKw,

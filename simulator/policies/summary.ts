@@ -29,10 +29,11 @@ export function summaryRows({ policies }: Simulation): string[][] {
   ];
 }
 
-export function warningLines({ policies }: Simulation): string[] {
-  return Object.entries(policies).flatMap(([name, { warnings }]) =>
-    warnings.map((text) => `${name}: ${text}`),
-  );
+export function warningLines({ cautions, policies }: Simulation): string[] {
+  return [
+    ...cautions,
+    ...Object.entries(policies).flatMap(([name, { warnings }]) => warnings.map((text) => `${name}: ${text}`)),
+  ];
 }
 
 const CHUNK_ROWS = 10_000;
