@@ -22,6 +22,7 @@ import {
   formatEstimate,
   frontierOf,
   HEADINGS,
+  noteOn,
   peakOf,
   tabled,
   type Estimate,
@@ -210,7 +211,7 @@ function resultsTable(fields: readonly string[], summaries: readonly Summary[]):
       const [mean, half] = formatEstimate(metrics[name], decimals);
       return html`${mean} <small>${half}</small>`;
     }),
-    [onFrontier && 'frontier', warned > 0 && 'limit missed'].filter(Boolean).join(', '),
+    noteOn({ onFrontier, warned }),
   ]);
   // A path may break after each dot, so that it does not widen its column.
   const paths = fields.map((field) => field.split(/(?<=\.)/).map((part) => html`${part}<wbr />`));

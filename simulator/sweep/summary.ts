@@ -106,15 +106,21 @@ export function tabled(summaries: readonly Summary[]): readonly Summary[] {
   return summaries.length <= MAX_TABLE_ROWS ? summaries : frontierOf(summaries).slice(0, MAX_TABLE_ROWS);
 }
 
+export function noteOn({ onFrontier, warned }: Pick<Summary, 'onFrontier' | 'warned'>): string {
+  return [onFrontier && 'frontier', warned > 0 && 'limit missed'].filter(Boolean).join(', ');
+}
+
 /** A header and rows, for the terminal. */
 export function summaryRows(fields: readonly string[], summaries: readonly Summary[]): string[][] {
   return [
-    [...fields, 'Policy', ...HEADINGS.map(([, heading]) => heading), 'Frontier'],
-    ...tabled(summaries).map(({ setting, policy, metrics, onFrontier }) => [
-      ...setting.map(String),
-      policy,
-      ...HEADINGS.map(([name, , decimals]) => formatEstimate(metrics[name], decimals).join(' ').trim()),
-      onFrontier ? 'yes' : '',
+    [...fields, 'Policy', ...HEADINGS.map(([, heading]) => heading), 'Note'],
+    ...tabled(summaries).map((summary) => [
+      ...summary.setting.map(String),
+      summary.policy,
+      ...HEADINGS.map(([name, , decimals]) =>
+        formatEstimate(summary.metrics[name], decimals).join(' ').trim(),
+      ),
+      noteOn(summary),
     ]),
   ];
 }

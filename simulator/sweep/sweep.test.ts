@@ -6,7 +6,7 @@ import { checkScenario } from '../scenario/scenario.js';
 import { planSweep } from './plan.js';
 import { ProgressFile } from './progress-file.js';
 import { sweepReport } from './report.js';
-import { summarise } from './summary.js';
+import { summarise, summaryRows } from './summary.js';
 import { runSweep, sweepCsv } from './sweep.js';
 import { parseVariation } from './variation.js';
 
@@ -106,4 +106,10 @@ it("keeps a user's text as text in the CSV and the report", async () => {
   const { rows, csv } = await sweep(planned, scratchFile());
   expect(csv.split('\n')[1]).toMatch(/^'=1\+1,1,staggered,0.333/);
   expect(sweepReport('<b>', planned, summarise(rows))).not.toMatch(/<b>|NaN/);
+});
+
+it("the terminal's table does not hide a limit that was missed", () => {
+  const outcome = { peakRatio: 1.2, discomfortKMin: 900, warnings: ['The cap was not held'] };
+  const summaries = summarise([{ setting: [], seed: 1, policy: 'mean-field', outcome }]);
+  expect(summaryRows([], summaries)[1].at(-1)).toBe('frontier, limit missed');
 });
