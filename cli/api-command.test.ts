@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { loadmix as spawnLoadmix } from '../testing/cli.js';
 import { START_MS, startOperatedFeeder } from '../testing/operated-feeder.js';
 import { createProgram } from './program.js';
 
@@ -74,4 +75,13 @@ test('another program on the port, or none, is not taken for a release', async (
   await expect(run('release --url', url)).rejects.toThrow('did not answer as an aggregator does');
   await once(other.close(), 'close');
   await expect(run('release --url', url)).rejects.toThrow('nothing listens at');
+});
+
+test('a connection that is closed at once does not end the command without a word', async () => {
+  const full = createServer().listen(0, '127.0.0.1');
+  full.on('connection', (socket) => socket.destroy());
+  onTestFinished(() => void full.close());
+  await once(full, 'listening');
+  const { code, stderr } = await spawnLoadmix(['release', '--url', `127.0.0.1:${full.address().port}`]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('no answer from')]);
 });

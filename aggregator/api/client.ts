@@ -50,6 +50,9 @@ export class ApiClient {
   /** `mark` is a field by which an aggregator's answer is told from that of another program on the port. */
   async #call<T>(method: string, path: string, mark: keyof T & string, body?: object): Promise<T> {
     const { href } = this.#base;
+    // Node 20's fetch can miss a connection that is closed at once. The time-out's own timer does not keep the
+    // process alive, so the command would end without a word.
+    const stayAlive = setInterval(() => undefined, TIMEOUT_MS);
     const response = await fetch(new URL(`api/v1/${path}`, href), {
       method,
       headers: { ...this.#headers, ...(body && { 'content-type': 'application/json' }) },
@@ -57,16 +60,20 @@ export class ApiClient {
       // A redirect would take the command, and perhaps the token, somewhere that the user did not name.
       redirect: 'manual',
       signal: AbortSignal.timeout(TIMEOUT_MS),
-    }).catch((error: unknown) => {
-      const { cause = error } = error as Error;
-      if ((cause as NodeJS.ErrnoException).code === 'ECONNREFUSED')
-        throw new InputError(
-          `nothing listens at ${href}; start "loadmix run", or give its address with --url`,
-        );
-      const doubt =
-        method === 'GET' ? '' : '; the command may still have been carried out, so look before repeating it';
-      throw new InputError(`no answer from ${href}: ${messageOf(cause)}${doubt}`);
-    });
+    })
+      .catch((error: unknown) => {
+        const { cause = error } = error as Error;
+        if ((cause as NodeJS.ErrnoException).code === 'ECONNREFUSED')
+          throw new InputError(
+            `nothing listens at ${href}; start "loadmix run", or give its address with --url`,
+          );
+        const doubt =
+          method === 'GET'
+            ? ''
+            : '; the command may still have been carried out, so look before repeating it';
+        throw new InputError(`no answer from ${href}: ${messageOf(cause)}${doubt}`);
+      })
+      .finally(() => clearInterval(stayAlive));
     const answer = ((await response.json().catch(() => null)) ?? {}) as Record<string, unknown>;
     if (response.ok && answer[mark] !== undefined) return answer as T;
     if (typeof answer.error !== 'string')

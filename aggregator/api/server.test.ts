@@ -1,5 +1,7 @@
 import Database from 'better-sqlite3';
 import fc from 'fast-check';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { START_MS, startOperatedFeeder } from '../../testing/operated-feeder.js';
 
@@ -180,4 +182,21 @@ test('a meter that fails shows in health and metrics, and its last power does no
   expect(metrics).toContain('loadmix_meter_age_seconds{feeder="elm-street"} 60\n');
   expect(metrics).toContain('loadmix_alarm{kind="meter",feeder="elm-street"} 1\n');
   expect(metrics).toContain('loadmix_rate_per_second{rate="on",feeder="elm-street"} +Inf\n');
+});
+
+test('256 connections left open do not keep a release out: the quietest makes room', async () => {
+  const ask = async (socket) => {
+    socket.write('GET /health HTTP/1.1\r\nHost: localhost\r\n\r\n');
+    await once(socket, 'data');
+    return socket;
+  };
+  const sockets = [];
+  while (sockets.length < 256)
+    sockets.push(await ask(connect(Number(new URL(feeder.url).port), '127.0.0.1')));
+  await ask(sockets[0]);
+  const closed = once(sockets[1], 'close');
+  expect((await call('POST', '/api/v1/release')).status).toBe(200);
+  await closed;
+  await ask(sockets[0]);
+  for (const socket of sockets) socket.destroy();
 });

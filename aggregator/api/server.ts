@@ -15,6 +15,7 @@ import { InputError, messageOf } from '../input/input-error.js';
 import { check } from '../input/schema.js';
 import type { Operations } from '../operations.js';
 import type { ApiConfig } from './config.js';
+import { limitConnections } from './connections.js';
 import { PROTECTIVE_HEADERS, denialOf, isLoopback } from './guard.js';
 import { addMonitoring } from './monitoring.js';
 import { addRoutes } from './routes.js';
@@ -67,7 +68,7 @@ export async function startApi(
     frameworkErrors: (_error, _request, reply: FastifyReply) =>
       void reply.code(400).headers(PROTECTIVE_HEADERS).send({ error: 'the path is not valid' }),
   });
-  app.server.maxConnections = MAX_CONNECTIONS;
+  limitConnections(app.server, MAX_CONNECTIONS);
   addGuard(app, token, log);
   addParsing(app);
   addErrorAnswers(app, log);
