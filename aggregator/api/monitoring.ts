@@ -7,7 +7,7 @@ import { Health } from './schemas.js';
 
 /** These have a series even while they are quiet, so that an alert rule can be tried before it is needed. */
 const ALARM_KINDS = ['meter', 'broker', 'record', 'controller', 'clock', 'limit', 'outdoor', 'openadr'];
-const DISABLING = ['record', 'controller'];
+const DISABLING = ['broker', 'record', 'controller'];
 const RATES = ['off', 'on', 'shed', 'boost', 'cut'] as const;
 
 export function addMonitoring(app: FastifyInstance, operations: Operations): void {

@@ -259,6 +259,18 @@ describe.skipIf(lacks('mosquitto') || lacks('openssl'))('Mosquitto as deploy/ se
         return rig.aggregator.status().alarms.find(({ kind }) => kind === 'broker');
       });
       expect(alarm.message).toMatch(message);
+      expect((await fetch(`${rig.aggregator.apiUrl}/health`)).status).toBe(503);
     }
+
+    // The last of these is connected, and still nobody hears it.
+    rig.aggregator.schedule({ durationMin: 30, shed: 1 }, 'a test');
+    for (let step = 0; step < 6; step++) {
+      rig.coast(0.5);
+      await rig.aggregator.tick();
+    }
+    expect(rig.aggregator.status()).toMatchObject({
+      broker: { connected: true },
+      command: { shedRate: 0, cutRate: 0 },
+    });
   });
 });

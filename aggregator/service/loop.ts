@@ -133,8 +133,8 @@ export class Loop {
       const nowMs = timeline.nowMs();
       this.#power = power;
       if (power.feederKw !== undefined) this.#lastReadingMs = nowMs;
-      // With no broker the fleet is let go, and the controller must not think that it is being obeyed.
-      const unheard = !link.connected && (this.#decision.phase !== 'idle' || schedule.hasBusiness());
+      // With no broadcasts the fleet is let go, and the controller must not think that it is being obeyed.
+      const unheard = link.fault !== undefined && (this.#decision.phase !== 'idle' || schedule.hasBusiness());
       this.#act(unheard ? { otherKw: power.otherKw } : power, nowMs);
       const reading = this.#reading(nowMs);
       record.stage({ readings: [reading] });

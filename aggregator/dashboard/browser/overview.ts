@@ -111,7 +111,8 @@ function showHealth(status: Status): void {
   byId('meter').dataset.ok = String(status.meter.ok);
   setText('broker', brokerWords(status));
   byId('broker').dataset.ok = String(status.broker.connected);
-  const sending = status.broker.connected && !status.alarms.some(({ kind }) => kind === 'controller');
+  const sending =
+    status.broker.connected && !status.alarms.some(({ kind }) => kind === 'broker' || kind === 'controller');
   setText('broadcast', sending ? `Every ${duration(status.periodS)}` : 'Not reaching homes');
   byId('broadcast').dataset.ok = String(sending);
 }
