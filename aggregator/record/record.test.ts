@@ -45,7 +45,7 @@ describe('opening a record', () => {
   });
 
   it.each([
-    ['text', (path) => writeFileSync(path, 'time,power_kw\n'.repeat(100)), /not a database/],
+    ['text', (path) => writeFileSync(path, 'time,power_kw\n'.repeat(100)), /not a loadmix record/],
     [
       'another database',
       (path) => new Database(path).exec('CREATE TABLE t (x)').close(),

@@ -105,6 +105,8 @@ function migrate(db: Database.Database, version: number, migrations: readonly st
 export function recordError(path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   const code = error instanceof Database.SqliteError ? error.code : '';
+  if (code === 'SQLITE_NOTADB')
+    return new InputError(`${path}: this is not a loadmix record, which is the config's record.file`);
   const hint = /CANTOPEN|READONLY/.test(code)
     ? '; even a reader must be able to make files beside it, so work on a copy or as its owner'
     : code.includes('CORRUPT') || error instanceof SyntaxError
