@@ -81,6 +81,7 @@ export async function startEmbeddedBroker(
     throw new InputError(
       `the embedded broker cannot listen (${messageOf(error)}); change broker.host or broker.port, ` +
         'or set broker.url to use a broker that runs already',
+      { cause: error },
     );
   }
   server.on('error', (error) => log.error(`the embedded broker cannot accept a client: ${error.message}`));

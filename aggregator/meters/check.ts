@@ -13,6 +13,7 @@ import { joinLine, ModbusSilence, NoConnection } from './modbus-link.js';
 import { modbusSource } from './modbus-source.js';
 import { BrokerFault, DEFAULT_STALE_AFTER_S, type Broker } from './mqtt-source.js';
 import { openMeter } from './open.js';
+import { NoValue } from './registers.js';
 import { meterSettings, type MeterSettings } from './settings.js';
 
 interface MeterCheck {
@@ -46,7 +47,15 @@ export async function checkFeederMeter(configFile: string, options: CheckOptions
   const { meter, feeder, broker: brokerConfig } = readConfig(configFile);
   if ([meter, meter.subtract ?? meter].every(({ url }) => url !== undefined))
     return checkMeter(meter, options);
-  const broker = await openBroker(brokerConfig, broadcastTopic(feeder), pino({ enabled: false }));
+  const broker = await openBroker(brokerConfig, broadcastTopic(feeder), pino({ enabled: false })).catch(
+    (error: unknown) => {
+      if ((causeOf(error) as NodeJS.ErrnoException | undefined)?.code !== 'EADDRINUSE') throw error;
+      throw new InputError(
+        'the meter reports to the embedded broker, whose port is in use; if the aggregator is running, ' +
+          '"loadmix status" shows the reading or why there is none',
+      );
+    },
+  );
   try {
     return await checkMeter(meter, { ...options, broker });
   } finally {
@@ -57,12 +66,13 @@ export async function checkFeederMeter(configFile: string, options: CheckOptions
 async function checkOne(settings: MeterSettings, options: CheckOptions): Promise<MeterCheck> {
   const warnings: string[] = [];
   const line = settings.message ? undefined : joinLine(settings.address!, settings);
-  const search = async () => (line ? registerHints(settings, line) : []);
+  const search = async (powerIsUsual = false) => (line ? registerHints(settings, line, powerIsUsual) : []);
   try {
     const powerKw = await firstReading(settings, options, (text) => warnings.push(text)).catch(
       async (error: unknown) => {
         if (error instanceof InputError) throw error;
-        if (causeOf(error) instanceof NoConnection) throw new InputError(messageOf(error));
+        if (causeOf(error) instanceof NoConnection || causeOf(error) instanceof NoValue)
+          throw new InputError(messageOf(error));
         const hints = causeOf(error) instanceof ModbusSilence ? silenceHints(settings) : await search();
         throw new InputError([messageOf(error), ...hints].join('\n  hint: '));
       },
@@ -76,7 +86,7 @@ async function checkOne(settings: MeterSettings, options: CheckOptions): Promise
     if (readFrequencyHz && frequencyHz === undefined)
       doubts.push('the frequency register does not show 45 to 65 Hz');
     if (doubts.length > 0) {
-      const hints = [...(await search()), ...unitHints(powerKw, settings)];
+      const hints = [...(await search(isUsual(powerKw))), ...unitHints(powerKw, settings)];
       warnings.push([doubts.join(', and '), ...hints].join('\n  hint: '));
     }
     return { powerKw, frequencyHz, warnings };

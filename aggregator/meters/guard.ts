@@ -9,6 +9,9 @@ const DEFAULT_MAX_KW = 1e6;
 /** Under this nothing is running, and what stands by may well draw the same few watts for hours. */
 const NEAR_ZERO_KW = 0.1;
 
+/** No meter resolves a milliwatt. The wrong halves of floats often make less, which would pass for zero. */
+const LEAST_KW = 1e-6;
+
 /** With a long period, the time limit alone would condemn a meter for one repeat. */
 const MIN_REPEATS = 4;
 
@@ -66,6 +69,9 @@ export function guard(
     const powerKw = toKw(terms, settings);
     const shown = showKw(powerKw);
 
+    const largestKw = Math.abs(toKw([Math.max(...terms.map(Math.abs))], settings));
+    if (!settings.message && largestKw > 0 && largestKw < LEAST_KW)
+      throw new ImplausibleReading(`implausible: ${shown} is too little to be a measurement`);
     if (!(powerKw <= maxKw)) throw new ImplausibleReading(`implausible: ${shown} is above maxKw, ${maxKw}`);
     if (powerKw < minKw)
       throw new ImplausibleReading(`implausible: ${shown} is below minKw, ${minKw}; ${signHint}`);

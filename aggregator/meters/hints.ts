@@ -33,13 +33,21 @@ export function silenceHints({ address, unitId = 1 }: MeterSettings): string[] {
   ];
 }
 
-/** The settings near these that give a usual reading, and the other profiles that the meter answers to. */
-export async function registerHints(settings: MeterSettings, line: Line): Promise<string[]> {
+/**
+ * The settings near these that give a usual reading, and the other profiles that the meter answers to. To beat
+ * a power that is usual already, a setting must also show a line frequency.
+ */
+export async function registerHints(
+  settings: MeterSettings,
+  line: Line,
+  powerIsUsual: boolean,
+): Promise<string[]> {
   const hints: string[] = [];
   for (const [change, tried, needsFrequency] of [...nearSettings(settings), ...otherProfiles(settings)]) {
     const source = modbusSource(tried, line);
     try {
-      if (needsFrequency && !isLineFrequency((await source.readFrequencyHz?.()) ?? NaN)) continue;
+      if ((needsFrequency || powerIsUsual) && !isLineFrequency((await source.readFrequencyHz?.()) ?? NaN))
+        continue;
       const powerKw = toKw(await source.readTerms(), tried);
       if (isUsual(powerKw)) hints.push(`with ${change} it reads ${showKw(powerKw)}`);
     } catch (error) {

@@ -14,6 +14,8 @@ const Profile = Fields({
   note: Type.Optional(Type.String()),
   /** The registers are found by walking the meter's chain of SunSpec models. */
   sunspec: Type.Optional(Type.Literal(true)),
+  /** The meter has the same registers in both tables, and a gateway may pass on only one. */
+  eitherTable: Type.Optional(Type.Literal(true)),
   /** A topic that must be published to, or the meter falls silent. */
   keepAliveTopic: Type.Optional(Type.String()),
   ...Layout.properties,

@@ -83,6 +83,34 @@ describe.skipIf(lacksPymodbus())('against pymodbus', () => {
     await expect(unit(7)).rejects.toThrow(/no SunSpec marker/);
   });
 
+  it('reads a gateway that holds only the power, in either table where the meter has both', async () => {
+    const chain = { 40_000: [0x5375, 0x6e53, 1, 65], 40_069: [203, 105] };
+    const meters = [
+      ['abb-b23', { holding: { 23316: [0x0013, 0x12d0] } }],
+      ['eastron-sdm630', { input: { 52: WATTS, 70: [0, 0] } }],
+      ['siemens-pac', { input: { 65: WATTS } }],
+      ['gavazzi-em340', { holding: { 40: GAVAZZI } }],
+      ['sunspec', { holding: { ...chain, 40_087: [1250], 40_091: [1] } }],
+    ] as const;
+    const url = await startPymodbus('tcp', byUnit(meters.map(([, tables]) => tables)));
+    for (const [i, [profile]] of meters.entries()) {
+      expect(await checkMeter({ profile, url, unitId: i + 1, timeoutS })).toEqual({
+        powerKw: 12.5,
+        warnings: ['the frequency register does not show 45 to 65 Hz'],
+      });
+    }
+  });
+
+  it('takes no garbage for zero, and blames no setting when the meter says that it has no value', async () => {
+    const url = await startPymodbus(
+      'tcp',
+      byUnit([{ input: { 52: [0x3400, 0x4643] } }, { holding: { 23316: [0x7fff, 0xffff] } }]),
+    );
+    const check = (unitId: number, profile: string) => checkMeter({ profile, url, unitId, timeoutS });
+    await expect(check(1, 'eastron-sdm630')).rejects.toThrow(/too little.*\n.*low-first it reads 12.493 kW/);
+    await expect(check(2, 'abb-b23')).rejects.toThrow(/7FFF FFFF, which means "no value"$/);
+  });
+
   it("adds up, scales and inverts a user's own registers", async () => {
     const phases = [-900, -800, -700].map((watts) => watts & 0xffff);
     const url = await startPymodbus('tcp', { 1: { holding: { 100: phases } } });

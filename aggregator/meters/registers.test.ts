@@ -30,6 +30,7 @@ describe('registers', () => {
     ['float32', '0000 4020', 'high-first'],
     ['int32', '7FFF FFFF', 'high-first'],
     ['int32', 'FFFF 7FFF', 'low-first'],
+    ['int32', '0000 7FFF', 'low-first'],
     ['int16', '8000', 'high-first'],
     ['uint16', 'FFFF', 'high-first'],
   ])('%s %s %s is no reading, and not zero', (type, hex, order) => {

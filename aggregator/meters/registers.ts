@@ -22,11 +22,14 @@ const CODECS: Record<Register['type'], Codec> = {
   },
 };
 
-/** Meters say "not available" or "overflow" with the end of an integer's range. */
-const NO_VALUE = { signed: /^(7fff(ffff)*|8000(0000)*)$/, unsigned: /^f+$/ };
+/** Meters say "not available" or "overflow" with the end of an integer's range, some in the high word alone. */
+const NO_VALUE = { signed: /^(7fff|8000(0000)*$)/, unsigned: /^f+$/ };
 
 /** No meter resolves this little. Halves of two neighbouring floats often make such a number. */
 const SMALLEST_FLOAT = 1e-9;
+
+/** The meter's own word that it has no value, which is no sign of a wrong setting. */
+export class NoValue extends Error {}
 
 function inOrder(words: readonly number[], order: WordOrder): readonly number[] {
   return order === 'low-first' ? words.toReversed() : words;
@@ -40,10 +43,12 @@ export function decodeRegister(register: Register, words: readonly number[], ord
   const value = CODECS[type].read(Buffer.from(digits, 'hex'));
   const holds = `register ${address} holds ${hex(words).join(' ').toUpperCase()}`;
 
-  const absent = type.startsWith('float')
+  const isFloat = type.startsWith('float');
+  const absent = isFloat
     ? !Number.isFinite(value)
     : NO_VALUE[type.startsWith('u') ? 'unsigned' : 'signed'].test(digits);
-  if (absent) throw new Error(`${holds}, which means "no value"`);
+  // A NaN may also be made of the wrong words.
+  if (absent) throw new (isFloat ? Error : NoValue)(`${holds}, which means "no value"`);
   if (value !== 0 && Math.abs(value) < SMALLEST_FLOAT) {
     throw new Error(`${holds}, or ${value.toPrecision(2)}, which is no measurement`);
   }

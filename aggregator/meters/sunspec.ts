@@ -49,16 +49,23 @@ export function sunspecSource(read: ReadWords, close: () => Promise<void>): Sour
 
 /** The exponent may change between requests, so it is read in the same one as its value. */
 async function readScaled(read: ReadWords, model: number, [from, to]: readonly [number, number]) {
-  const words = await read('holding', model + from, to - from + 1);
-  const int16 = (offset: number) =>
-    decodeRegister(
-      { table: 'holding', address: model + offset, type: 'int16' },
-      [words[offset - from]!],
-      'high-first',
-    );
-  const exponent = int16(to);
+  const words = await read('holding', model + from, to - from + 1).catch((error: unknown) => {
+    if (!(error instanceof ModbusRefusal)) throw error;
+    return readApart(read, model + from, model + to);
+  });
+  const int16 = (offset: number, word: number) =>
+    decodeRegister({ table: 'holding', address: model + offset, type: 'int16' }, [word], 'high-first');
+  const exponent = int16(to, words.at(-1)!);
   if (Math.abs(exponent) > MAX_EXPONENT) throw new Error(`the SunSpec scale factor ${exponent} is not valid`);
-  return int16(from) * 10 ** exponent;
+  return int16(from, words[0]!) * 10 ** exponent;
+}
+
+/** For a device that refuses the registers in between. The exponent must then be the same before and after. */
+async function readApart(read: ReadWords, valueAt: number, exponentAt: number): Promise<number[]> {
+  const word = async (address: number) => (await read('holding', address, 1))[0]!;
+  const [before, value, after] = [await word(exponentAt), await word(valueAt), await word(exponentAt)];
+  if (before !== after) throw new Error('the SunSpec scale factor changed during the reading');
+  return [value, after];
 }
 
 async function findMeterModel(read: ReadWords): Promise<Model> {

@@ -2,4 +2,5 @@ title: Carlo Gavazzi EM24, RS-485
 register: { table: input, address: 40, type: int32, scale: 0.1 }
 frequency: { table: input, address: 55, type: int16, scale: 0.1 }
 wordOrder: low-first
+eitherTable: true
 unit: W
