@@ -26,7 +26,7 @@ export function loadSwitch(truth: Truth, windowS: number): Policy {
         nowS < release.fromS + windowS ? release.share * (1 - (nowS - release.fromS) / windowS) : 0;
       const wasHolding = held > 0;
       held = Math.max(asked, waiting);
-      const busy = held > 0 || schedule.events.some(({ startS, endS }) => startS <= nowS && nowS < endS);
+      const busy = held > 0 || schedule.hasEventAt(nowS);
       return {
         orders: held > 0 || wasHolding ? divide(held, STOP, RELEASE) : [],
         nextS: busy ? nextDirectS(nowS, schedule) : schedule.nextMarkS(nowS),

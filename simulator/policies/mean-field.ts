@@ -5,7 +5,7 @@ import { seededRandom } from '../../shared/random.js';
 import { STREAMS } from '../fleet/homes.js';
 import { covers } from '../fleet/metrics.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { DAY_S } from '../series/time-zone.js';
+import { DAY_S, HOUR_S } from '../series/time-zone.js';
 import { overLink, type Policy } from './policy.js';
 import { spansOf, type Schedule } from './schedule.js';
 
@@ -43,19 +43,28 @@ export function meanField(
   const read = (kw: number) => kw + Math.hypot(meter.noise * kw, meter.noiseKw) * gaussian();
   let controller = new Controller(settings);
   let lastReadS = -link.periodS;
+  // Like an operator's, the list holds about a day ahead. It is renewed hourly, since a season's is long.
+  let listed = { events, untilS: -Infinity };
 
   return overLink(scenario, scenario.fleet.startWindowS, (readS) => {
     // A missed turn means that the aggregator was dead. It keeps only what it had saved.
     if (readS - lastReadS > link.periodS) controller = new Controller(settings, controller.snapshot());
     lastReadS = readS;
     const timeS = startS + readS;
+    if (timeS >= listed.untilS) {
+      const untilS = timeS + HOUR_S;
+      listed = {
+        events: events.filter((event) => timeS < event.endS && event.startS < untilS + DAY_S),
+        untilS,
+      };
+    }
     const knownKw = field.knownKw(readS);
     const decision = controller.step({
       timeS,
       feederKw: covers(blind, readS) ? undefined : read(field.feederKw(readS)),
       otherKw: knownKw !== undefined && scenario.otherLoad?.known === 'meter' ? read(knownKw) : knownKw,
       outdoorC: aggregator.seesOutdoor ? field.outdoorC(readS) : undefined,
-      events: events.filter((event) => timeS < event.endS && event.startS < timeS + DAY_S),
+      events: listed.events.filter((event) => timeS < event.endS),
     });
     onDecision?.(readS, decision);
     return [{ command: decision.command, validForS: decision.lifetimeS }];

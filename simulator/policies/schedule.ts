@@ -22,6 +22,13 @@ export interface Goal {
   sinceS: number;
 }
 
+/** The time between two marks, and all that bears on it. */
+interface Stretch extends Span {
+  dark: boolean;
+  events: ControlEvent[];
+  lastEnded: (ReboundTerms & Span) | undefined;
+}
+
 /** How long a rebound cap is taken to stand. */
 const RECOVERY_S = 6 * 3600;
 
@@ -35,6 +42,7 @@ export class Schedule {
   /** Every second at which something starts or ends, in order. The last is the run's end. */
   readonly marksS: readonly number[];
   readonly #recoveries: readonly (ReboundTerms & Span)[];
+  #stretch: Stretch | undefined;
 
   constructor(scenario: Scenario) {
     const durationS = (this.durationS = Math.round(60 * scenario.durationMin));
@@ -69,23 +77,44 @@ export class Schedule {
   }
 
   isDark(timeS: number): boolean {
-    return covers(this.powerCuts, timeS);
+    return this.#stretchAt(timeS).dark;
+  }
+
+  hasEventAt(timeS: number): boolean {
+    return covers(this.#stretchAt(timeS).events, timeS);
   }
 
   /** Undefined while nothing is asked, and while the feeder is dark. */
   goalAt(timeS: number, split: Split, recoveryS = RECOVERY_S): Goal | undefined {
-    if (this.isDark(timeS)) return undefined;
-    const task = taskAt(this.events, timeS);
+    const { dark, events, lastEnded } = this.#stretchAt(timeS);
+    if (dark) return undefined;
+    const task = taskAt(events, timeS);
     if (task && task.phase !== 'precool') {
       const { phase, event } = task;
       const inKw = (event.capKw ?? event.targetKw) !== undefined;
       return { phase, limitKw: taskLimitKw(task, timeS, split), inKw, sinceS: event.startS };
     }
-    const terms = task?.event ?? this.#recoveries.findLast(({ endS }) => endS <= timeS);
+    const terms = task?.event ?? lastEnded;
     if (!terms || timeS >= terms.endS + recoveryS) return undefined;
     const limitKw = reboundLimitKw(terms, split);
     const sinceS = task ? terms.startS - 60 * task.event.precoolMin! : terms.endS;
     return { phase: task ? 'precool' : 'recovery', limitKw, inKw: limitKw === terms.reboundCapKw, sinceS };
+  }
+
+  /** A season asks millions of times, nearly always of the same stretch, and may have a thousand events. */
+  #stretchAt(timeS: number): Stretch {
+    if (this.#stretch && this.#stretch.startS <= timeS && timeS < this.#stretch.endS) return this.#stretch;
+    const next = bisectRight(this.marksS, timeS);
+    const [startS, endS] = [this.marksS[next - 1] ?? 0, this.marksS[next] ?? Infinity];
+    return (this.#stretch = {
+      startS,
+      endS,
+      dark: covers(this.powerCuts, timeS),
+      events: this.events.filter(
+        (event) => event.startS - 60 * (event.precoolMin ?? 0) < endS && startS < event.endS,
+      ),
+      lastEnded: this.#recoveries.findLast((recovery) => recovery.endS <= timeS),
+    });
   }
 }
 
