@@ -22,7 +22,7 @@ export function table(rows: readonly (readonly string[])[]): string {
   const cells = rows.map((row) => row.map((cell) => cell.replace(/\p{Cc}/gu, ' ')));
   const columns = (cells[0] ?? []).map((_, i) => ({
     width: cells.reduce((widest, row) => Math.max(widest, row[i]?.length ?? 0), 0),
-    figures: cells.slice(1).every((row) => /^([-+±]?[\d.,]+\S{0,2}|-?)$/.test(row[i] ?? '')),
+    figures: cells.slice(1).every((row) => /^([-−+±]?[\d.,]+\S{0,2}|[-–]?)$/.test(row[i] ?? '')),
   }));
   const line = (row: readonly string[]) =>
     columns.map(({ width, figures }, i) => (row[i] ?? '')[figures ? 'padStart' : 'padEnd'](width)).join('  ');

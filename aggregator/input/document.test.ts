@@ -26,6 +26,7 @@ test.each([
   ['a byte-order mark and CRLF', '\uFEFFname: Café\r\n'],
   ['UTF-16', Buffer.from('\uFEFFname: Café\r\n', 'utf16le')],
   ['big-endian UTF-16 with no mark', Buffer.from('name: Café\n', 'utf16le').swap16()],
+  ['UTF-8 with a stray byte', Buffer.concat([Buffer.from('name: Café\n# 22 '), Buffer.from([0xb0, 0x43])])],
   ['Windows-1252', Buffer.from('name: Café\n', 'latin1')],
 ])('%s reads like a clean file', (_, content) => {
   expect(read(content)).toEqual({ name: 'Café', periodS: 10 });

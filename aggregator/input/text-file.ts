@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError, messageOf } from './input-error.js';
 
@@ -38,18 +39,25 @@ export function readTextFile(path: string, maxBytes: number): string {
   return decodeText(Buffer.concat(chunks));
 }
 
-/** Decodes UTF-8, UTF-16 with or without a mark, or else Windows-1252. Every line then ends in \n. */
+/** Decodes UTF-8, UTF-16 with or without a mark, and Windows-1252. Every line then ends in \n. */
 export function decodeText(bytes: Uint8Array): string {
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    const encoding = encodingOf(bytes);
-    text = new TextDecoder(encoding === 'utf-8' ? 'windows-1252' : encoding).decode(bytes);
-  }
+  const encoding = encodingOf(bytes);
+  const text =
+    encoding === 'utf-8' && !isUtf8(bytes) ? decodeLegacy(bytes) : new TextDecoder(encoding).decode(bytes);
   return text
     .replace(/^(\uFEFF|ï»¿)+/, '')
     .replace(/\r+\n?/g, (end) => (end.endsWith('\n') ? '\n' : '\n'.repeat(end.length)));
+}
+
+/** Each run of bytes is judged alone, so that one stray byte in a UTF-8 file does not garble the rest. */
+function decodeLegacy(bytes: Uint8Array): string {
+  const legacy = new TextDecoder('windows-1252');
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[\x80-\xff]+/g, (run) => {
+      const runBytes = Buffer.from(run, 'latin1');
+      return isUtf8(runBytes) ? runBytes.toString() : legacy.decode(runBytes);
+    });
 }
 
 function encodingOf([first, second]: Uint8Array): string {

@@ -5,7 +5,7 @@ import { packagePath } from '../../aggregator/package.js';
 import { examples } from '../options.js';
 import { remark } from '../output.js';
 
-const NEXT_COMMAND = { scenario: 'simulate', config: 'run', device: 'provision' };
+const NEXT_COMMAND = { scenario: 'simulate', config: 'run', device: 'provision --check' };
 type Kind = keyof typeof NEXT_COMMAND;
 
 export function register(program: Command): void {
