@@ -63,8 +63,8 @@ describe('a shed is never dropped at once', () => {
 
   test('when the meter goes silent; and it resumes with the meter', () => {
     const controller = midShed();
-    expect(play(controller, 5000, 5020, { feederKw: undefined }).phase).toBe('shed');
-    expectGentleRelease(play(controller, 5020, 5100, { feederKw: undefined }));
+    expect(play(controller, 5000, 5040, { feederKw: undefined }).phase).toBe('shed');
+    expectGentleRelease(play(controller, 5040, 5100, { feederKw: undefined }));
     expect(play(controller, 5100, 5110, { feederKw: 100 }).phase).toBe('shed');
   });
 
@@ -99,12 +99,56 @@ test('a snapshot carries a recovery through a restart', () => {
   expect(after.command.onRate / before.command.onRate).toBeCloseTo(1, 1);
 });
 
-test('a meter stuck at zero is steered on as an outage for eight hours, and no longer', () => {
-  const controller = new Controller(SETTINGS);
-  play(controller, 0, 3600, { feederKw: 2000, events: [] });
-  expect(play(controller, 3600, 30_000, { feederKw: 0, events: [] }).phase).toBe('outage');
-  expect(steers(play(controller, 30_000, 33_000, { feederKw: 0, events: [] }).command)).toBe(false);
-  expect(play(controller, 33_000, 50_000, { feederKw: 0, events: [] }).phase).toBe('idle');
+describe('with no event', () => {
+  const after = (feederKw, toS) => {
+    const controller = new Controller(SETTINGS);
+    play(controller, 0, 3600, { feederKw: 10_000, events: [] });
+    return [controller, play(controller, 3600, toS, { feederKw, events: [] })];
+  };
+
+  test('a meter stuck at zero holds no home back, and the pick-up is capped when it reads again', () => {
+    const [controller, { phase, command, baselineKw }] = after(0, 20_000);
+    expect([phase, steers(command), Math.round(baselineKw)]).toEqual(['outage', false, 10_000]);
+    const back = play(controller, 20_000, 20_010, { feederKw: 8000, events: [] });
+    expect([back.phase, steers(back.command), Math.round(back.limitKw)]).toEqual(['recovery', true, 10_600]);
+  });
+
+  test('a large fall in other load is no outage', () => {
+    expect(after(5000, 3700)[1].phase).toBe('idle');
+  });
+});
+
+describe('under a standing cap', () => {
+  const standing = (capKw) => ({ id: 'cap', startS: 0, endS: Infinity, capKw, priority: 5 });
+  const reading = (timeS) => (timeS < 3600 ? 2000 : timeS < 5400 ? 0 : 2500);
+
+  test.each([
+    ['a shed', [SHED]],
+    ['an outage', []],
+  ])('a loose one does not lift the rebound cap after %s', (_, events) => {
+    const seen = (t) => ({ feederKw: reading(t), otherKw: 0, events: [standing(9000), ...events] });
+    expect(play(new Controller(SETTINGS), 0, 3000, seen).limitKw).toBe(9000);
+    expect(play(new Controller(SETTINGS), 0, 5600, seen).limitKw).toBeCloseTo(2600, -1);
+  });
+
+  test('a tight one binds under a shed that outranks it', () => {
+    const events = [standing(500), { ...SHED, startS: 0, shed: 0.1 }];
+    expect(play(new Controller(SETTINGS), 0, 20, { feederKw: 2000, events }).limitKw).toBe(500);
+  });
+});
+
+test('a recovery that ends with debt on the books hands over without holding anybody', () => {
+  const controller = midShed();
+  for (let timeS = 5000; timeS < 12_000; timeS += 10) {
+    const { command } = play(controller, timeS, timeS + 1, { feederKw: timeS < 5400 ? 0 : 1200 });
+    if (!steers(command)) return expect(command.returnWindowS).toBe(0);
+  }
+  expect.unreachable('the recovery never ended');
+});
+
+test('an event that cannot be steered does not pass for idle', () => {
+  const events = [{ ...SHED, endS: 30_000 }];
+  expect(play(midShed(), 5000, 20_000, { feederKw: undefined, events }).phase).toBe('release');
 });
 
 test('a shed that nobody obeys is reported', () => {

@@ -9,11 +9,19 @@ import {
   type Baseline,
 } from './baseline.js';
 import type { ControllerSettings, Decision, Observation, Phase } from './contract.js';
-import { MAX_RECOVERY_S, accrueDebt, hasSettled, returnWindowS, type Episode } from './episode.js';
+import {
+  MAX_RECOVERY_S,
+  accrueDebt,
+  followTask,
+  hasSettled,
+  openEpisode,
+  returnWindowS,
+  type Episode,
+} from './episode.js';
 import type { Feeder } from './flow.js';
 import { learnNoise, unknownNoise, variances, type Noise } from './noise.js';
-import { detectOutage, mayBeBooting, watchPower, type Reading } from './outage.js';
-import { reboundLimitKw, taskAt, taskLimitKw, type Task } from './plan.js';
+import { mayBeBooting, watchPower, type Reading } from './outage.js';
+import { reboundLimitKw, standingCapKw, taskAt, taskLimitKw, type Task } from './plan.js';
 import { Regulator } from './regulator.js';
 import { SETTLING_S, learnFloor, splitBaseline } from './split.js';
 
@@ -63,32 +71,25 @@ export class Controller {
 
   step(seen: Observation): Decision {
     const state = this.#state;
-    const { periodS, delayS } = this.#settings;
+    const settings = this.#settings;
     const { timeS, feederKw, otherKw = 0, steer = true } = seen;
-    const stepS = Math.max(timeS - (state.timeS ?? timeS - periodS), 0);
+    const stepS = Math.max(timeS - (state.timeS ?? timeS - settings.periodS), 0);
     const letGo = this.#releaseAsked || !steer;
-    // Rates sent now act from the delay on, for a period.
-    const task = letGo ? undefined : taskAt(seen.events, timeS + delayS + periodS / 2);
+    const task = letGo ? undefined : taskAt(seen.events, this.#actingS(timeS));
     this.#releaseAsked = false;
     this.#firstS ??= timeS;
     state.timeS = timeS;
     // After a long stop, the flow that the regulator pictures is gone.
     if (stepS > this.#lifetimeS) this.#regulator = undefined;
 
-    if (feederKw !== undefined) state.baseline ??= startBaseline(this.#settings, feederKw - otherKw);
+    if (feederKw !== undefined) state.baseline ??= startBaseline(settings, feederKw - otherKw);
     const { baseline } = state;
     if (!baseline) return this.#leaveAlone('idle', undefined);
-    forecastBaseline(baseline, this.#settings, stepS, seen.outdoorC);
-    const split = () =>
-      splitBaseline(this.#settings, baselineKw(baseline) + otherKw, seen.otherKw, state.episode);
+    forecastBaseline(baseline, settings, stepS, seen.outdoorC);
+    if (task && !state.episode) doubtTrend(baseline);
+    const split = () => splitBaseline(settings, baselineKw(baseline) + otherKw, seen.otherKw, state.episode);
 
-    if (task) this.#follow(task, timeS, baseline);
-    if (feederKw !== undefined) this.#noteReading(timeS, feederKw, split(), steer);
-    if (state.episode) {
-      accrueDebt(state.episode, timeS, stepS, feederKw === undefined ? undefined : state.reading?.fleetShare);
-      if (!task && hasSettled(state.episode, timeS)) state.episode = null;
-    }
-
+    this.#keepBooks(seen, task, split(), stepS);
     const feeder = split();
     const { episode } = state;
     if (episode) this.#decideRelease(episode, timeS, feeder, letGo);
@@ -97,38 +98,47 @@ export class Controller {
     learnNoise(state.noise, steers(decision.command) ? undefined : feederKw);
     if (feederKw !== undefined && this.#showsBaseline(timeS, task, feeder)) {
       const swingKw = episode ? 0.2 * feeder.fleetKw : 0;
-      learnBaseline(baseline, this.#settings, periodS, feederKw - otherKw, swingKw);
+      learnBaseline(baseline, settings, settings.periodS, feederKw - otherKw, swingKw);
     }
     return decision;
   }
 
-  #follow({ event }: Task, timeS: number, baseline: Baseline): void {
-    if (!this.#state.episode) doubtTrend(baseline);
-    const episode = (this.#state.episode ??= { debtS: 0, ruledS: timeS, pressedS: timeS });
-    const { id: eventId, reboundCap, reboundCapKw } = event;
-    Object.assign(episode, { eventId, reboundCap, reboundCapKw, ruledS: timeS, repaidS: undefined });
-    if (episode.release) episode.release.final = false;
+  /** Rates sent now act from the delay on, for a period. */
+  #actingS(timeS: number): number {
+    return timeS + this.#settings.delayS + this.#settings.periodS / 2;
   }
 
-  #noteReading(timeS: number, feederKw: number, feeder: Feeder, steer: boolean): void {
+  /** Opens, updates and closes the episode. */
+  #keepBooks(
+    { timeS, feederKw, steer }: Observation,
+    task: Task | undefined,
+    feeder: Feeder,
+    stepS: number,
+  ): void {
     const state = this.#state;
-    const before = state.reading;
-    const now = (state.reading = {
-      timeS,
-      feederKw,
-      fleetShare: (feederKw - feeder.otherKw) / feeder.fleetKw,
-    });
-    if (!before || !steer) return;
-    state.episode ??= detectOutage(before, now, feeder, this.#settings);
-    if (state.episode) watchPower(state.episode, before, now, feeder, this.#settings);
+    if (task) followTask((state.episode ??= openEpisode(timeS)), task, timeS);
+    if (feederKw !== undefined) {
+      const reading = { timeS, feederKw };
+      if (state.reading && steer !== false && (!task || task.phase === 'cap')) {
+        state.episode = watchPower(state.episode, state.reading, reading, feeder, this.#settings);
+      }
+      state.reading = reading;
+    }
+    if (!state.episode) return;
+    const fleetShare = feederKw === undefined ? undefined : (feederKw - feeder.otherKw) / feeder.fleetKw;
+    accrueDebt(state.episode, timeS, stepS, fleetShare);
+    if (!task && hasSettled(state.episode, timeS)) state.episode = null;
+  }
+
+  #feederIsDead(episode: Episode): boolean {
+    return episode.deadS === this.#state.reading!.timeS;
   }
 
   #decideRelease(episode: Episode, timeS: number, feeder: Feeder, letGo: boolean): void {
     const final = letGo || timeS - episode.ruledS > MAX_RECOVERY_S;
-    // A reading or two may go missing; the observer bridges those.
-    const blind =
-      timeS - (this.#state.reading?.timeS ?? -Infinity) > Math.max(2.5 * this.#settings.periodS, 30);
-    if (final || blind) {
+    // The observer bridges a few missing readings. Each release costs comfort, so a flapping meter must not cause one.
+    const blind = timeS - this.#state.reading!.timeS > Math.max(2.5 * this.#settings.periodS, 55);
+    if (final || blind || this.#feederIsDead(episode)) {
       const windowS = returnWindowS(feeder, timeS - episode.pressedS < this.#lifetimeS);
       episode.release ??= { windowS, untilS: timeS + windowS, final };
       episode.release.final ||= final;
@@ -136,23 +146,42 @@ export class Controller {
   }
 
   #act(seen: Observation, task: Task | undefined, feeder: Feeder): Decision {
-    const { episode, noise, reading } = this.#state;
-    const { timeS, feederKw } = seen;
+    const { episode } = this.#state;
     if (!episode) return this.#leaveAlone('idle', feeder);
-    const { release } = episode;
-    if (release)
-      return this.#leaveAlone(timeS < release.untilS ? 'release' : 'idle', feeder, release.windowS);
+    if (!episode.release) return this.#steer(seen, task, episode, feeder);
+    const { untilS, windowS, final } = episode.release;
+    const returning = task !== undefined || seen.timeS < untilS;
+    const phase = this.#feederIsDead(episode) && !final ? 'outage' : returning ? 'release' : 'idle';
+    return this.#leaveAlone(phase, feeder, windowS);
+  }
 
-    this.#regulator?.observe(timeS, feederKw, feeder, variances(noise));
-    const regulator = (this.#regulator ??= new Regulator(this.#settings, timeS, reading!.feederKw, feeder));
-    const limitAt = (atS: number) =>
-      task ? taskLimitKw(task, atS, feeder) : reboundLimitKw(episode, feeder);
+  #steer(
+    { timeS, feederKw, events }: Observation,
+    task: Task | undefined,
+    episode: Episode,
+    feeder: Feeder,
+  ): Decision {
+    const { periodS, delayS, ratedKw } = this.#settings;
+    const noise = variances(this.#state.noise);
+    this.#regulator?.observe(timeS, feederKw, feeder, noise);
+    const regulator = (this.#regulator ??= new Regulator(
+      this.#settings,
+      timeS,
+      this.#state.reading!.feederKw,
+      feeder,
+    ));
+
     const aim = task?.phase === 'target' ? 'follow' : task?.phase === 'precool' ? 'precool' : 'limit';
+    const recovering = !task || (task.phase === 'cap' && episode.owedS !== undefined);
+    const ceilingKw = Math.min(
+      recovering ? reboundLimitKw(episode, feeder) : Infinity,
+      aim === 'follow' ? Infinity : standingCapKw(events, this.#actingS(timeS)),
+    );
+    const limitAt = (atS: number) => Math.min(task ? taskLimitKw(task, atS, feeder) : Infinity, ceilingKw);
 
     if (mayBeBooting(episode, timeS)) regulator.guessQueue(feeder);
     const shed = task?.phase === 'shed' ? task.event.shed : undefined;
-    const rates =
-      shed === 1 ? regulator.stopAll(feeder) : regulator.steer(aim, limitAt, feeder, variances(noise));
+    const rates = shed === 1 ? regulator.stopAll(feeder) : regulator.steer(aim, limitAt, feeder, noise);
     const stopped = shed !== undefined && rates.onRate === 0;
     learnFloor(episode, timeS, stopped ? regulator.feederKw : undefined, feeder);
     if (regulator.pressing) episode.pressedS = timeS;
@@ -161,18 +190,18 @@ export class Controller {
     const limitKw = limitAt(timeS);
     const overKw = regulator.feederKw - limitKw;
     // A shed's limit rests on the forecast of the other load too.
-    const forecastKw = feeder.fleetKw + (task?.phase === 'shed' ? 3 * Math.abs(feeder.otherKw) : 0);
-    const missed =
-      (aim === 'follow' ? Math.abs(overKw) : overKw) > 0.04 * forecastKw + this.#settings.ratedKw;
-    this.#offLimitS = missed ? this.#offLimitS + this.#settings.periodS : 0;
+    const toleranceKw =
+      0.04 * feeder.fleetKw + (shed === undefined ? 0 : 0.12 * Math.abs(feeder.otherKw)) + ratedKw;
+    const missed = (aim === 'follow' ? Math.abs(overKw) : overKw) > toleranceKw;
+    this.#offLimitS = missed ? this.#offLimitS + periodS : 0;
     return {
       command: { ...rates, returnWindowS: returnWindowS(feeder, regulator.pressing) },
       lifetimeS: this.#lifetimeS,
-      phase: task?.phase ?? (episode.darkS === reading?.timeS ? 'outage' : 'recovery'),
+      phase: task?.phase ?? 'recovery',
       eventId: episode.eventId,
       baselineKw: feeder.baselineKw,
       limitKw,
-      limitUnreachable: this.#offLimitS > SETTLING_S + 2 * this.#settings.periodS + this.#settings.delayS,
+      limitUnreachable: this.#offLimitS > SETTLING_S + 2 * periodS + delayS,
     };
   }
 
@@ -183,7 +212,8 @@ export class Controller {
   #showsBaseline(timeS: number, task: Task | undefined, feeder: Feeder): boolean {
     const { episode } = this.#state;
     if (!episode) return true;
-    if (episode.release) return timeS > episode.release.untilS;
+    if (episode.release)
+      return timeS > episode.release.untilS && (episode.release.final || !this.#feederIsDead(episode));
     return timeS - episode.pressedS > 300 || (!task && feeder.debtS < -900);
   }
 

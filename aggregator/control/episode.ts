@@ -2,7 +2,7 @@
 import { MAX_RETURN_WINDOW_S } from '../../shared/broadcast.js';
 import { clamp } from './clamp.js';
 import type { Feeder } from './flow.js';
-import type { ReboundTerms } from './plan.js';
+import type { ReboundTerms, Task } from './plan.js';
 
 export interface Episode extends ReboundTerms {
   eventId?: string;
@@ -10,6 +10,8 @@ export interface Episode extends ReboundTerms {
   debtS: number;
   /** When the event last ruled, or the outage began. */
   ruledS: number;
+  /** The same for all but a cap in kW, which may run on through another event's recovery and must not lift its cap. */
+  owedS?: number;
   /** When homes were last held back or pushed. */
   pressedS: number;
   /** When the recovery first ran out of homes to hold back. */
@@ -18,8 +20,8 @@ export interface Episode extends ReboundTerms {
   stoppedS?: number;
   /** The share of the baseline left at the bottom of a full shed, which is therefore not the fleet's. */
   floorShare?: number;
-  /** When the fleet last drew nothing, though it was let start. */
-  darkS?: number;
+  /** When the feeder last read nothing, with no shed to explain it. */
+  deadS?: number;
   /** Set while the fleet is let go. Unless `final`, steering resumes with the meter. */
   release?: { windowS: number; untilS: number; final: boolean };
 }
@@ -32,6 +34,22 @@ export const MAX_RECOVERY_S = 8 * HOUR_S;
 /** A fleet bunched by its recovery swings for some cycles, so the cap is kept ready. */
 const QUIET_S = HOUR_S;
 const WATCH_S = 3 * HOUR_S;
+
+export function openEpisode(timeS: number): Episode {
+  return { debtS: 0, ruledS: timeS, pressedS: timeS };
+}
+
+/** Notes that a task rules now. Its terms are the ones that the recovery will have. */
+export function followTask(episode: Episode, { event, phase }: Task, timeS: number): void {
+  const { id: eventId, reboundCap, reboundCapKw } = event;
+  const { owedS = -Infinity, pressedS } = episode;
+  const owing = timeS - Math.max(owedS, pressedS) < QUIET_S && timeS - owedS < MAX_RECOVERY_S;
+  if (phase !== 'cap' || !owing) {
+    Object.assign(episode, { reboundCap, reboundCapKw, owedS: phase === 'cap' ? undefined : timeS });
+  }
+  Object.assign(episode, { eventId, ruledS: timeS, repaidS: undefined });
+  if (episode.release) episode.release.final = false;
+}
 
 /** `fleetShare` is the share of its baseline that the fleet draws, when there is a reading. */
 export function accrueDebt(
@@ -47,13 +65,16 @@ export function accrueDebt(
   episode.debtS = episode.debtS * Math.exp(-stepS / lifeS) + shortfall * Math.min(stepS, 600);
 }
 
-/** The longer the debt, the wider the window over which homes must return if they are let go. */
+/** The longer the debt, the wider the window over which homes must return if they are let go while held back. */
 export function returnWindowS(feeder: Feeder, pressing: boolean): number {
-  return Math.round(clamp(4 * feeder.debtS, pressing ? 2400 : 0, MAX_RETURN_WINDOW_S));
+  return pressing ? Math.round(clamp(4 * feeder.debtS, 2400, MAX_RETURN_WINDOW_S)) : 0;
 }
 
 export function hasSettled(episode: Episode, timeS: number): boolean {
-  if (episode.release) return timeS > episode.release.untilS + QUIET_S / 2;
+  if (episode.release) {
+    const { untilS, final } = episode.release;
+    return timeS > Math.max(untilS, final ? -Infinity : (episode.deadS ?? -Infinity)) + QUIET_S / 2;
+  }
   const quietS = timeS - Math.max(episode.pressedS, episode.ruledS);
   // A small fleet touches its cap by chance for ever, so quiet alone might never come.
   return quietS > QUIET_S || (quietS > 0 && timeS - (episode.repaidS ?? timeS) > WATCH_S);

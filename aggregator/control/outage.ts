@@ -1,55 +1,53 @@
-// Nobody schedules an outage, so the controller reads it off the meter.
+// Nobody schedules an outage, so the controller reads it off the meter. A broken meter can read the same, and homes
+// without power hear nothing anyway, so the fleet is let go while the feeder is dead and steered once it is live.
 import type { ControllerSettings } from './contract.js';
-import type { Episode } from './episode.js';
+import { openEpisode, type Episode } from './episode.js';
 import type { Feeder } from './flow.js';
 
 export interface Reading {
   timeS: number;
   feederKw: number;
-  /** The share of its baseline that the fleet drew. */
-  fleetShare: number;
 }
 
 /** Devices that have just booted sit out their minimum off time for up to this long. */
 const BOOT_S = 300;
 
-/** A fleet that should have this many units running is never all idle by chance. */
-function isDark({ fleetShare }: Reading, feeder: Feeder, { ratedKw }: ControllerSettings): boolean {
-  return fleetShare < 0.05 && feeder.fleetKw > Math.max(15 * ratedKw, 0.03 * feeder.fullKw);
+/** A feeder that should have this many units running never reads nothing by chance. */
+function isDead({ feederKw }: Reading, feeder: Feeder, { ratedKw }: ControllerSettings): boolean {
+  const busy = Math.min(feeder.fleetKw, feeder.baselineKw) > Math.max(15 * ratedKw, 0.03 * feeder.fullKw);
+  return busy && Math.abs(feederKw) < 0.02 * feeder.baselineKw;
 }
 
-/** The episode that begins when the fleet drops out from one reading to the next. */
-export function detectOutage(
+/** Takes a reading while no shed or target rules, and returns the episode, which an outage may have opened. */
+export function watchPower(
+  episode: Episode | null,
   before: Reading,
   now: Reading,
   feeder: Feeder,
   settings: ControllerSettings,
 ): Episode | null {
-  if (before.fleetShare < 0.5 || !isDark(now, feeder, settings)) return null;
-  // The meter, or the aggregator, may have been dark as well.
-  const debtS = Math.min(now.timeS - before.timeS, 3600);
-  return { ...settings.pickup, debtS, ruledS: now.timeS, pressedS: now.timeS };
+  if (!isDead(now, feeder, settings)) {
+    // When power returns, other load is back at once, while the fleet still sits out its minimum off time.
+    const share = now.feederKw / feeder.baselineKw;
+    if (episode?.deadS === before.timeS && share > 0.2) episode.floorShare = Math.min(share, 1);
+    return episode;
+  }
+  if (before.feederKw > 0.5 * feeder.baselineKw) {
+    const outage = episode ?? openEpisode(now.timeS);
+    if (outage.owedS === undefined) {
+      Object.assign(outage, { reboundCap: undefined, reboundCapKw: undefined, ...settings.pickup });
+    }
+    return { ...outage, ruledS: now.timeS, owedS: now.timeS, deadS: now.timeS, release: undefined };
+  }
+  // After a shed, the meter may read nothing for a good reason until the first starts show.
+  const answerS = 2 * (settings.periodS + settings.delayS) + 60;
+  if (episode && (episode.deadS === before.timeS || now.timeS - (episode.owedS ?? Infinity) > answerS)) {
+    episode.deadS = now.timeS;
+  }
+  return episode;
 }
 
-/** Notes, within any episode, when the power is out and when it returns. */
-export function watchPower(
-  episode: Episode,
-  before: Reading,
-  now: Reading,
-  feeder: Feeder,
-  settings: ControllerSettings,
-): void {
-  // When power returns, other load is back at once, while the fleet still sits out its minimum off time.
-  const wasDead = episode.darkS === before.timeS && Math.abs(before.feederKw) < 0.02 * feeder.baselineKw;
-  if (wasDead && now.feederKw > 0.2 * feeder.baselineKw)
-    episode.floorShare = now.feederKw / feeder.baselineKw;
-
-  // After a shed, the fleet is dark for a good reason until the first starts show on the meter.
-  const answerS = episode.eventId === undefined ? 0 : 2 * (settings.periodS + settings.delayS) + 60;
-  if (isDark(now, feeder, settings) && now.timeS - episode.ruledS >= answerS) episode.darkS = now.timeS;
-}
-
-/** Whether homes may be without power, or just booted. Their silence must not be taken for an empty queue. */
+/** Whether homes may have just booted. Their silence must not be taken for an empty queue. */
 export function mayBeBooting(episode: Episode, timeS: number): boolean {
-  return timeS - (episode.darkS ?? -Infinity) < BOOT_S;
+  return timeS - (episode.deadS ?? -Infinity) < BOOT_S;
 }

@@ -25,6 +25,13 @@ export function taskAt(events: readonly ControlEvent[], timeS: number): Task | u
   return coming && { event: coming, phase: 'precool' };
 }
 
+/** The cap in kW that stands at `timeS`. It binds under a shed or pre-cooling too, whichever has priority. */
+export function standingCapKw(events: readonly ControlEvent[], timeS: number): number {
+  const caps = events.filter(({ capKw }) => capKw !== undefined);
+  const task = taskAt(caps, timeS);
+  return task?.phase === 'cap' ? task.event.capKw! : Infinity;
+}
+
 function winner(events: ControlEvent[]): ControlEvent | undefined {
   return events.sort((a, b) => (a.priority ?? 0) - (b.priority ?? 0) || b.startS - a.startS)[0];
 }
