@@ -57,6 +57,11 @@ test.each([181, 195, 209])(
   },
 );
 
+test('pick-up holds its cap while booted devices are still joining', async () => {
+  const { peakRatio } = await meanField({ events: [], powerOutages: [{ startMin: 180, durationMin: 30 }] });
+  expect(peakRatio).toBeLessThan(1.35);
+});
+
 test('a partial shed drops its share', async () => {
   const [half, full] = [await meanField({ events: [{ ...SHED, shed: 0.5 }] }), await meanField({})];
   expect(half.shedKw / full.shedKw).toBeCloseTo(0.5, 1);

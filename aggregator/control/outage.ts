@@ -9,8 +9,8 @@ export interface Reading {
   feederKw: number;
 }
 
-/** Devices that have just booted sit out their minimum off time for up to this long. */
-const BOOT_S = 300;
+/** Devices that have just booted go on joining the queue for this long after steering resumes. */
+const BOOT_S = 600;
 
 /** A feeder that should have this many units running never reads nothing by chance. */
 function isDead({ feederKw }: Reading, feeder: Feeder, { ratedKw }: ControllerSettings): boolean {
