@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { InputError } from '../aggregator/input/input-error.js';
 import { fileError } from '../aggregator/input/text-file.js';
 
 /** Results go to standard output. */
@@ -37,15 +38,19 @@ export function progress(label: string): (share: number) => void {
     const step = Math.min(Math.floor(share * steps), steps);
     if (step <= shown) return;
     shown = step;
-    if (!process.stderr.isTTY) return remark(`${label}: ${25 * step}%`);
     const bar = '█'.repeat(Math.round(0.3 * step)).padEnd(30, '░');
-    process.stderr.write(step === steps ? '\r\x1b[K' : `\r${label} ${bar} ${step}%`);
+    if (!process.stderr.isTTY) remark(`${label}: ${25 * step}%`);
+    else process.stderr.write(step === steps ? '\r\x1b[K' : `\r${label} ${bar} ${step}%`);
   };
 }
 
 /** Call before a long run, so that its result is not lost to a mistyped path. */
 export function checkWritable(...paths: (string | undefined)[]): void {
+  const seen = new Set<string>();
   for (const path of paths.filter((given) => given !== undefined)) {
+    if (seen.has(resolve(path)))
+      throw new InputError(`${path}: named for two outputs; give each a file of its own`);
+    seen.add(resolve(path));
     const exists = existsSync(path);
     if (exists && statSync(path).isDirectory()) throw fileError(path, { code: 'EISDIR' });
     try {

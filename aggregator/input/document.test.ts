@@ -23,6 +23,7 @@ function read(content) {
 test.each([
   ['YAML', 'name: Café\n'],
   ['JSON with tabs and a trailing comma', '{\n\t"name": "Café",\n}'],
+  ['JSON with comments', '// ours\n{\n  // since May\n  "name": "Café"\n}'],
   ['a byte-order mark and CRLF', '\uFEFFname: Café\r\n'],
   ['UTF-16', Buffer.from('\uFEFFname: Café\r\n', 'utf16le')],
   ['big-endian UTF-16 with no mark', Buffer.from('name: Café\n', 'utf16le').swap16()],

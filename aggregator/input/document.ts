@@ -7,7 +7,7 @@ import { readTextFile } from './text-file.js';
 const MAX_DOCUMENT_BYTES = 2 ** 20;
 const MAX_NESTING = 32;
 
-/** Reads a JSON or YAML file and checks it. JSON is read as YAML, so it may have trailing commas and # comments. */
+/** Reads a JSON or YAML file and checks it. JSON is read as YAML, so it may have trailing commas and comments. */
 export function readDocument<T extends TSchema>(schema: T, path: string): Static<T> {
   return check(schema, parseDocument(readTextFile(path, MAX_DOCUMENT_BYTES), path), path);
 }
@@ -16,7 +16,9 @@ export function parseDocument(text: string, source: string): unknown {
   if (nestsTooDeep(text))
     throw new InputError(`${source}: nested deeper than the limit of ${MAX_NESTING} levels`);
   try {
-    return parse(text, { maxAliasCount: 100, logLevel: 'error' });
+    // Editors allow whole-line // comments in JSON, which YAML would take for part of the next name.
+    const yaml = /^\s*(\{|\/\/)/.test(text) ? text.replace(/^([ \t]*)\/\//gm, '$1#') : text;
+    return parse(yaml, { maxAliasCount: 100, logLevel: 'error' });
   } catch (error) {
     // The rest of the message quotes the file, which may hold a secret.
     throw new InputError(`${source}: not valid JSON or YAML: ${messageOf(error).split(/:?\n/)[0]!}`);

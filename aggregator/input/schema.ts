@@ -33,7 +33,7 @@ export function Choice<const T extends string>(words: readonly T[], options: Sch
 export function check<T extends TSchema>(schema: T, value: unknown, source: string): Static<T> {
   const validate = ajv.compile(schema);
   const copy: unknown = structuredClone(value);
-  if (validate(copy)) return copy as Static<T>;
+  if (validate(copy)) return copy;
   throw new InputError(`${source}: ${describe(mostTelling(validate.errors ?? []))}`);
 }
 
