@@ -19,7 +19,6 @@ const scenario = checkScenario({
   fleet: { devices: 5000 },
   weather: { constantC: 32 },
   events: [{ startMin: 180, durationMin: 30, shed: 1 }],
-  policies: ['thermostat', 'mean-field'],
 });
 
 async function sweep(url: string, cases: number): Promise<string> {
@@ -50,7 +49,7 @@ async function timeWith(url: string, count: number): Promise<{ seconds: number; 
 if (!lacks('redis-server')) {
   const redis = await startRedis();
   try {
-    console.log(`${CASES} cases of 5,000 homes over 9.5 hours, under two policies`);
+    console.log(`${CASES} cases of 5,000 homes over 9.5 hours, under all six policies`);
     const ratios: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       const [one, two] = [await timeWith(redis.url, 1), await timeWith(redis.url, 2)];
