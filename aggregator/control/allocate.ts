@@ -16,7 +16,7 @@ const MAX_BOOST_RATE = 1 / 120;
 const PRECOOL_OFF_RATE = 1 / 600;
 
 /** No more than about two thirds of a queue may start before the meter can answer. */
-export function rateCeiling({ periodS, delayS }: ControllerSettings): number {
+function rateCeiling({ periodS, delayS }: ControllerSettings): number {
   return 1 / Math.max(periodS + delayS, 30);
 }
 

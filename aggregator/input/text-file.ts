@@ -40,7 +40,7 @@ export function readTextFile(path: string, maxBytes: number): string {
 }
 
 /** Decodes UTF-8, UTF-16 with or without a mark, and Windows-1252. Every line then ends in \n. */
-export function decodeText(bytes: Uint8Array): string {
+function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   const text =
     encoding === 'utf-8' && !isUtf8(bytes) ? decodeLegacy(bytes) : new TextDecoder(encoding).decode(bytes);

@@ -28,7 +28,7 @@ export const METRICS = [
 export type Metric = (typeof METRICS)[number];
 
 /** The cases that `progress` lacks. Two that come to the same scenario count as one. */
-export function casesLeft(plan: Plan, progress: ProgressFile): Case[] {
+function casesLeft(plan: Plan, progress: ProgressFile): Case[] {
   const left = plan.cases.filter(({ key }) => !progress.results.has(key));
   return [...new Map(left.map((item) => [item.key, item])).values()];
 }
