@@ -14,7 +14,8 @@ export function spawnLoadmix(
   args: readonly string[],
   options: SpawnOptionsWithoutStdio = {},
 ): ChildProcessWithoutNullStreams {
-  return spawn(process.execPath, ['--import', LOADER, MAIN, ...args], options);
+  // From Node 22 on, ts-node sets off this warning, which tests would take for the command's own output.
+  return spawn(process.execPath, ['--disable-warning=DEP0180', '--import', LOADER, MAIN, ...args], options);
 }
 
 /** Runs `loadmix` to its end. */

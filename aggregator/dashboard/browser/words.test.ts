@@ -33,7 +33,7 @@ test('terms that are zero, or curves, are still told', () => {
 test('"warmest first" is told only while homes do wait to start', () => {
   const command = { hottestFirstPerK: Math.LN2 / 0.5, returnWindowS: 0 };
   expect(commandNotes({ ...command, onRate: 0.01 })).toEqual([
-    'Warmest first: each 0.50 °C halves the wait to start.',
+    'Warmest first: the wait to start is for a barely warm home, and each 0.50 °C more halves it.',
   ]);
   expect(commandNotes({ ...command, onRate: 'Infinity' })).toEqual([]);
 });

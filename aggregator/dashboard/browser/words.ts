@@ -46,7 +46,7 @@ export function commandNotes({ onRate, hottestFirstPerK, returnWindowS }: Comman
   const notes = [];
   if (hottestFirstPerK > 0 && onRate !== 0 && onRate !== 'Infinity')
     notes.push(
-      `Warmest first: each ${(Math.LN2 / hottestFirstPerK).toPrecision(2)} °C halves the wait to start.`,
+      `Warmest first: the wait to start is for a barely warm home, and each ${(Math.LN2 / hottestFirstPerK).toPrecision(2)} °C more halves it.`,
     );
   if (returnWindowS > 0) notes.push(`Once let go, homes return at random over ${duration(returnWindowS)}.`);
   return notes;
