@@ -2,7 +2,7 @@
 import { InputError } from '../formats/input/input-error.js';
 import { createProgram } from './program.js';
 
-// A reader that has seen enough, such as `head`, is no fault.
+// It is no error when a reader such as `head` closes the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
   process.exit(0);

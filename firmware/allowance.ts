@@ -3,9 +3,9 @@ import { HOUR_S } from '../shared/units.js';
 import type { Memory } from './memory.js';
 import type { Settings } from './settings.js';
 
-/** Any 24 hours lie within this many whole ones. */
+/** Any span of 24 hours lies within this many of the hourly counts. */
 const HOURS_KEPT = 25;
-/** A power cut forgets at most this much. */
+/** A power cut loses at most this much of the count. */
 const SAVE_WITHIN_S = 600;
 
 /**
@@ -22,11 +22,11 @@ export class Allowance {
   #usedS = 0;
 
   constructor({ maxCurtailedH, minOffS, minOnS }: Settings['thermostat'], memory: Memory, random: Random) {
-    // A minimum time that has just begun still has to run out.
+    // Leaves room for a minimum on or off time that begins just as the allowance runs out.
     const limitS = maxCurtailedH * HOUR_S - Math.max(minOffS, minOnS);
     this.#allowedS = limitS - random() * Math.min(HOUR_S, limitS / 2);
     this.#memory = memory;
-    // A whole hour first: restarts must not make old hours pass faster.
+    // The first hour is never short, so that restarts cannot make old counts expire early.
     this.#hourEndsS = (1 + random()) * HOUR_S;
     this.#sum();
   }

@@ -59,7 +59,7 @@ export class Application implements Program {
       // It stays reachable over serial, where it can be given settings that work.
       this.#fault = (error as Error).message;
     }
-    // The image from before could use these settings, and a restart brings it back.
+    // A new image that cannot run on the stored settings restarts, which brings the previous image back.
     if (!this.#home && board.slots.onTrial) board.restart();
   }
 
@@ -119,7 +119,7 @@ export class Application implements Program {
     return { revision };
   }
 
-  /** Stores settings that are in use already. An image on trial stores none that the one before might not read. */
+  /** Stores settings that need no restart. An image on trial stores none, as the previous one might not read them. */
   #keep(settings: object): boolean {
     const aboutToRestart = this.#store.revision !== this.#revision;
     if (aboutToRestart || this.#board.slots.onTrial || !this.#store.save(settings)) return false;

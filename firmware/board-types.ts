@@ -49,7 +49,7 @@ export function boardTypes(): Record<string, BoardType> {
       ),
       highAtBoot: [0],
     },
-    // Pins 19 and 22 drive its latching mains relay, and holding either overheats it.
+    // Pins 19 and 22 drive this board's latching mains relay, which overheats if either stays driven.
     'sonoff-thr320d': {
       ...esp32,
       pins: { relay: [4], sensor: [25], supply: [27], button: [0], led: [13, 15, 16] },
@@ -58,7 +58,7 @@ export function boardTypes(): Record<string, BoardType> {
   };
 }
 
-/** How installers' tools know this firmware. They keep a device's settings when it runs one of the same name. */
+/** The name that flashing tools see. They keep a device's settings if its firmware has the same name. */
 export function firmwareName(board: string): string {
   return `loadmix ${board}`;
 }

@@ -87,13 +87,13 @@ export type OnMessage = (payload: Uint8Array, topic: string) => void;
 export interface Network {
   /** Whether the device has an address. */
   joined(): boolean;
-  /** Starts one attempt, and abandons the last. */
+  /** Starts an attempt to join, and abandons any earlier one. */
   join(ssid: string, password: string | undefined): void;
   /** Calls back with each network in reach, and then with none. It throws when the radio is busy. */
   scan(onFound: (found?: { ssid: string; rssi: number; open: boolean }) => void): void;
   connect(request: BrokerRequest, onMessage: OnMessage): Connection;
   request(server: Endpoint, text: string): Stream;
-  /** Sends one UDP datagram, and stops listening for replies to the last. */
+  /** Sends one UDP datagram, and drops the `onReply` of any earlier one. */
   ask(server: Endpoint, datagram: Uint8Array, onReply: (reply: Uint8Array) => void): void;
   /** Sets the clock that TLS checks certificates against. */
   setClock(unixMs: number): void;

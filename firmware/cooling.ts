@@ -22,7 +22,7 @@ export type Mode =
 const OPT_OUT_LAPSE_S = 3600;
 const SAFE_CYCLE_ON_S = 600;
 const SAFE_CYCLE_OFF_S = 1200;
-/** A burst of presses is one write. */
+/** Saving waits this long, so that a burst of button presses costs one flash write. */
 const SAVE_PRESS_WITHIN_S = 10;
 
 export class Cooling {
@@ -117,9 +117,9 @@ export class Cooling {
         ? setRelay(this.#thermostat, state, sensorFailed && this.#safeModeWantsOn(nowS), nowS)
         : stepThermostat(this.#thermostat, state, temperatureC, nowS, stepS, this.#random);
     if (switched) this.#switchedS = nowS;
-    // The safe mode's cycles say nothing of the house.
+    // Cycles without a temperature say nothing of the house, so the usual duty must not learn from them.
     if (temperatureC === undefined && switched) state.stretchFromS = state.lastStretchS = undefined;
-    // It needs no write of its own: a device that hears broadcasts saves its memory every hour.
+    // The usual duty needs no write of its own: a device that hears broadcasts saves its memory every hour.
     this.#memory.value.usualDuty = state.usualDuty;
   }
 

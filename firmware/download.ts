@@ -5,7 +5,7 @@ import type { OfferedImage } from './offer.js';
 import { webAddressOf } from './settings.js';
 
 const SILENCE_S = 60;
-/** A server that drips must not hold a device for ever. */
+/** A very slow server must not keep a download open for ever. */
 const LONGEST_S = 3600;
 const MAX_HEADER_BYTES = 8192;
 /** One sector of flash, whose erasing holds up the program. */
@@ -13,13 +13,13 @@ const BYTES_PER_STEP = 4096;
 const LINE_FEED = 10;
 const RETURN = 13;
 
-/** Version 1.0, whose answer comes whole and not in chunks. The SDK's client would keep a header of any length. */
+/** Uses HTTP/1.0, so the answer is never chunked. The SDK's HTTP client would buffer a header of any length. */
 export function httpRequest(network: Network, method: 'GET' | 'HEAD', url: string): Stream {
   const { host, port, path } = webAddressOf(url)!;
   return network.request({ host, port }, `${method} ${path} HTTP/1.0\r\nHost: ${host}:${port}\r\n\r\n`);
 }
 
-/** It trusts nothing that the server says: only the length and the hash in the signed offer. */
+/** Checks the image by the length and hash in the signed offer, and ignores the server's headers. */
 export class Download {
   state: 'running' | 'whole' | 'failed' = 'running';
   readonly #image: OfferedImage;

@@ -53,7 +53,7 @@ export function frameLine(value: object): string {
 /** Text and bytes, one character a byte. */
 export function textOf(bytes: Uint8Array): string {
   let text = '';
-  // Each argument takes a slot of a small stack.
+  // In pieces, because each argument takes a slot of the device's small stack.
   for (let at = 0; at < bytes.length; at += 64) text += String.fromCharCode(...bytes.subarray(at, at + 64));
   return text;
 }
@@ -69,7 +69,7 @@ export function hex(value: number, digits: number): string {
   return value.toString(16).padStart(digits, '0');
 }
 
-/** For the CRC of zip and Ethernet. Frozen, it stays in flash. */
+/** The CRC-32 of zip and Ethernet. XS keeps a frozen table in flash, not in the heap. */
 const CRC_TABLE = Object.freeze(
   Array.from({ length: 256 }, (_, crc) => {
     for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (0xedb88320 & -(crc & 1));

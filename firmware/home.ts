@@ -18,7 +18,7 @@ import { WallClock } from './wall-clock.js';
 export type HomeStatus = ReturnType<Home['status']>;
 
 const SETPOINT_STEP_K = 0.5;
-/** The LED turns over for this long to acknowledge a press. */
+/** The LED is inverted for this long to acknowledge a press. */
 const ACKNOWLEDGE_S = 0.2;
 
 /** A provisioned device: its parts, wired together. */
@@ -39,9 +39,9 @@ export class Home {
   readonly #clock: WallClock;
   readonly #link: Link;
   readonly #updates: Updates;
-  /** As they are stored. */
+  /** The settings as they are stored in flash. */
   #settings: Settings;
-  /** What is being tried in their place. */
+  /** A key or broker on trial, which overrides the stored settings. */
   #tried: Change = {};
   /** The last whole second that the control loop has done. */
   #steppedS = 0;
@@ -100,10 +100,10 @@ export class Home {
     this.#auditS = jitter() * (settings.audit?.periodS ?? 0);
   }
 
-  /** While `radioLent`, it leaves the network alone. */
+  /** `radioLent` is true while Improv uses the radio. The link then does nothing. */
   tick(radioLent: boolean): void {
     const nowS = this.#uptimeS();
-    // A relay that closed now would be opened again at once.
+    // The coming restart would open at once any relay that closed now.
     if (this.#restarting) return;
     this.#updates.pump(nowS);
     this.#readButtons(nowS);
@@ -120,13 +120,13 @@ export class Home {
     this.#led.set(lit !== nowS < this.#pressedS + ACKNOWLEDGE_S);
   }
 
-  /** A restart may come next, and will not be the broker's doing. */
+  /** Call before a deliberate restart, so that it is not counted as a crash caused by the broker. */
   attend(): void {
     this.#link.forgiveRestarts();
     this.#memory.save();
   }
 
-  /** Takes the radio back, and stores the network that it is now on, if any. Returns whether it did. */
+  /** Call when Improv is done with the radio. Stores the network that it joined, if any, and returns whether it did. */
   resumeOn(wifi: Wifi | undefined): boolean {
     this.#link.startAgain();
     return wifi !== undefined && this.#store({ wifi });
@@ -152,7 +152,9 @@ export class Home {
     };
   }
 
-  /** The random start is for a fleet that wakes together. After a restart of its own choosing, it is only warmth. */
+  /**
+   * Skips the random start after a planned restart: only this device restarted, so waiting would just warm the room.
+   */
   #startingSettings(): Settings {
     const settings = this.#settings;
     if (!this.#memory.value.restartPlanned) return settings;

@@ -7,9 +7,9 @@ import type { Offer, OfferedImage, Progress } from './offer.js';
 
 /** What an update needs to know of the home. */
 export interface Situation {
-  /** Unix time, or 0 when the device has no idea of it. It has one whenever it is `working`. */
+  /** Unix time, or 0 when it is unknown. It is always known while `working`. */
   readonly nowMs: number;
-  /** It has a temperature, and holds a valid broadcast. */
+  /** The device has a temperature, and holds a valid broadcast. */
   readonly working: boolean;
   readonly sensorFailed: boolean;
   /** No event is on, and no return from one. */
@@ -20,16 +20,19 @@ export interface Situation {
   readonly mayStop: boolean;
 }
 
-/** Time to join, to dial, to outlast the guard against replays, and for the longest period between broadcasts. */
+/**
+ * How long a new image has to prove itself: enough to join Wi-Fi, reach the broker, outlast the guard against replays
+ * and wait out the longest period between broadcasts.
+ */
 const TRIAL_S = 1200;
 /** An offer comes about once a minute. One that has stopped coming has been withdrawn. */
 const WITHDRAWN_AFTER_S = 300;
-/** Each one wears the flash. */
+/** Each download wears the flash. */
 const MAX_DOWNLOADS = 5;
 const RETRY_AFTER_S = 120;
 
 interface Job {
-  /** As it was last heard. */
+  /** The latest repeat of the offer. */
   offer: Offer;
   readonly image: OfferedImage;
   heardS: number;
@@ -112,7 +115,7 @@ export class ImageUpdate {
     const { value } = this.#memory;
     const triedMs = value.imageTriedMs;
     try {
-      // First, or an image that fails would be tried for ever.
+      // Saved before the image is selected, or one that fails would be tried for ever.
       value.imageTriedMs = offer.startedAtMs;
       if (!this.#memory.save()) throw new Error('the flash failed');
       download.select();

@@ -15,7 +15,7 @@ const COMMAND = Object.freeze({ join: 1, state: 2, information: 3, scan: 4 });
 
 /** Improv's client gives up after 30 s. */
 const PATIENCE_S = 25;
-/** More would overflow what waits for the serial port. */
+/** More would overflow the serial port's send buffer. */
 const MAX_NETWORKS = 30;
 
 export class Improv {
@@ -25,7 +25,7 @@ export class Improv {
   #joining: Wifi | undefined;
   #busyUntilS = 0;
 
-  /** `onJoin` hears the end of each attempt, with the network if it worked, and returns whether that is stored. */
+  /** `onJoin` is called after each attempt, with the network if it was joined. It returns whether it stored that. */
   constructor(board: Board, onJoin: (wifi: Wifi | undefined) => boolean) {
     this.#board = board;
     this.#onJoin = onJoin;

@@ -10,14 +10,14 @@ import type { WallClock } from './wall-clock.js';
 
 type DeviceRefusal = Refusal | 'no-time' | 'busy' | 'flash-failed';
 
-/** Verifying may take this share of the time, in bursts no longer than this plus one signature. */
+/** Verifying may take `VERIFY_SHARE` of the time, in bursts of at most `VERIFY_BURST_S` plus one signature. */
 const VERIFY_SHARE = 0.25;
 const VERIFY_BURST_S = 0.5;
 /** What a check costs even when the ticks are too coarse to show it. */
 const MIN_VERIFY_S = 0.002;
-/** One write covers the steering broadcasts issued within this time after the one that it names. */
+/** The floor is a broadcast noted in flash. After a restart it also rules out steering issued this long after it. */
 const FLOOR_COVERS_MS = 300_000;
-/** Plain broadcasts raise the floor this often, which shuts out the events that the device missed. */
+/** Plain broadcasts raise the floor this often, so that events which the device missed cannot be replayed to it. */
 const FLOOR_RENEWED_MS = 3600_000;
 
 export class Inbox {
@@ -35,7 +35,7 @@ export class Inbox {
   #source = '';
   #floorAtStart: Floor | undefined;
   #receiver!: Receiver;
-  /** When the time spent verifying will have been earned. */
+  /** The uptime at which verifying so far will be back within its share of the time. */
   #paidUpS = 0;
 
   constructor(board: Board, settings: Settings, memory: Memory, clock: WallClock, uptimeS: () => number) {
@@ -46,7 +46,7 @@ export class Inbox {
     this.use(settings);
   }
 
-  /** With another key, it begins as it would after a restart. */
+  /** A new key gets a new receiver, whose sequence starts from the floor in flash, as after a restart. */
   use(settings: Settings): void {
     if (settings.publicKey === this.#publicKey) return;
     const { feeder } = settings;
@@ -81,7 +81,7 @@ export class Inbox {
     if (this.#clock.waiting) return 'no-time';
     if (this.#paidUpS - this.#uptimeS() > VERIFY_BURST_S / VERIFY_SHARE) return 'busy';
     const claim = decodeBroadcast(bytes);
-    // The last run may have obeyed it without a write of its own.
+    // The device may have obeyed this broadcast before it restarted, without noting it in flash.
     if (claim && steers(claim) && covers(this.#floorAtStart, claim, FLOOR_COVERS_MS)) return 'replayed';
     const reception = this.#receiver.receive(bytes, this.#clock.nowMs(claim?.issuedAtMs ?? 0));
     if (!reception.accepted) return reception.refusal;

@@ -13,7 +13,7 @@ const JOIN_TIMEOUT_S = 20;
 const CONNECT_TIMEOUT_S = 45;
 /** A connection that lasts this long resets the back-off; a broker that accepts and drops does not. */
 const STEADY_S = 60;
-/** Wi-Fi can stay associated and carry nothing. A device joins again after one to two of these: a few dials. */
+/** Wi-Fi can stay associated and carry nothing. After one to two times this with no broker, a device rejoins. */
 const REJOIN_AFTER_S = 240;
 /**
  * A broker can crash the SDK's client, for instance with a topic larger than the heap, and each restart keeps
@@ -23,7 +23,7 @@ const SHORT_RUN_S = 1800;
 const MAX_SHORT_RUNS = 3;
 const REST_S = 3600;
 
-/** Keeps Wi-Fi, the time and the subscription up. It never waits: each step looks, and at most starts something. */
+/** Keeps Wi-Fi, the time and the subscription up. A step never blocks: it checks, and may start an attempt. */
 export class Link {
   readonly #network: Network;
   readonly #memory: Memory;
@@ -72,7 +72,7 @@ export class Link {
     this.#settings = settings;
   }
 
-  /** Without the waits that earlier failures have earned. */
+  /** Drops the connection, and retries without the back-off from earlier failures. */
   startAgain(): void {
     this.#hangUp();
     this.#brokerBackoff.reset();
@@ -112,7 +112,7 @@ export class Link {
   #join(nowS: number): void {
     this.#hangUp();
     this.#trustedS = nowS;
-    // Not the broker's fault, and long waits would never fit between the drops of a weak signal.
+    // Lost Wi-Fi is not the broker's fault, and on a weak signal a long back-off would outlast each connection.
     this.#brokerBackoff.reset();
     const { wifi } = this.#settings;
     if (!wifi || nowS < this.#joinS) return;

@@ -25,7 +25,7 @@ export interface Remembered {
   /** The `startedAtMs` of the last offer whose image was started, and of the last whose settings were kept. */
   imageTriedMs?: number;
   changedMs?: number;
-  /** The last run ended by its own choice, at a time of its own. */
+  /** The last run ended in a restart for an update, which the rest of the fleet did not share. */
   restartPlanned?: true;
   /** The share of time that the unit runs while nobody steers. */
   usualDuty: number | undefined;
@@ -53,7 +53,7 @@ export class Memory {
     if (this.#store.revision === 0) this.save();
   }
 
-  /** Returns whether the flash took it. */
+  /** Returns whether the write succeeded. */
   save(): boolean {
     this.#dueS = Infinity;
     return this.#store.save(this.value);

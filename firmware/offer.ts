@@ -24,9 +24,9 @@ export interface Offer {
   /** Unix time. It names one run of `loadmix update`, which repeats its offer; a device tries each run once. */
   readonly startedAtMs: number;
   readonly expiresAtMs: number;
-  /** It is for the devices whose `placeOf` is under this. */
+  /** The offer is for the devices whose `placeOf` is under this. */
   readonly share: number;
-  /** Where the image is, and where devices say how far they are. */
+  /** Where devices fetch the image and report their progress. */
   readonly url: string;
   readonly image?: OfferedImage;
   readonly change?: Change;

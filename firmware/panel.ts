@@ -2,7 +2,7 @@
 import { SAMPLE_MS, type Level, type Pins, type SampledInput } from './board.js';
 import type { Mode } from './cooling.js';
 
-/** A relay or a lamp. It starts off, without a pulse, whichever level that is. */
+/** A relay or a lamp. It starts at its off level, high or low, without a pulse. */
 export class Output {
   readonly #pin: { write(level: Level): void };
   readonly #activeLow: boolean;

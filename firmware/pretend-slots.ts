@@ -3,8 +3,8 @@ import type { SlotWriter, Slots } from './board.js';
 const IMAGE_MAGIC = 0xe9;
 
 /**
- * Two slots under the rules of ESP-IDF's bootloader, for boards that have neither. An image is anything that
- * begins with ESP-IDF's first byte and then its version; the program that runs stays the same.
+ * Imitates the two slots of ESP-IDF's bootloader on simulated boards. An image is anything that begins with
+ * `IMAGE_MAGIC` and a version byte; the program that runs stays the same.
  */
 export class PretendSlots implements Slots {
   readonly spareBytes = 0x1f0000;

@@ -24,7 +24,7 @@ export class Section {
     this.#path = path;
   }
 
-  /** `read` names every known field, as a key of its result. */
+  /** The keys of what `read` returns are the known fields. Any other field in `value` is refused. */
   static read<T extends object>(value: unknown, path: string, read: (section: Section) => T): T {
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       throw new SettingsError(`${path || 'the top level'} must be a set of named fields`);
@@ -47,7 +47,7 @@ export class Section {
   }
 
   section<T extends object>(name: string, read: (section: Section) => T, fallback?: object): T {
-    // A heading with nothing under it.
+    // YAML gives null for a heading with nothing under it.
     if (this.#fields[name] === null) return Section.read({}, this.#path + name, read);
     return this.#field(name, fallback, (value) => Section.read(value, this.#path + name, read));
   }

@@ -4,15 +4,15 @@ import type { Memory } from './memory.js';
 import type { Change, Offer, Progress } from './offer.js';
 import { checkSettings, type Settings } from './settings.js';
 
-/** Several dials, and the longest period between broadcasts. */
+/** Time for several attempts to connect, and for the longest period between broadcasts. */
 const TRIAL_S = 600;
 
 /** The device whose settings change. */
 export interface Changeable {
   stored(): Settings;
-  /** Runs with this over the stored settings, until the next call. */
+  /** Runs with `change` laid over the stored settings, until the next call. */
   tryOut(change: Change): void;
-  /** Returns whether the flash took it. */
+  /** Returns whether the write succeeded. */
   store(change: Change): boolean;
   /** How many broadcasts it has accepted. */
   accepted(): number;
@@ -33,7 +33,7 @@ export class SettingsUpdate {
     return this.#trial !== undefined;
   }
 
-  /** A key changes even in an event, which may be the work of whoever stole the old one. A broker waits. */
+  /** A new broker waits for an event to end. A new key does not: a thief of the old key may be running the event. */
   consider({ startedAtMs }: Offer, offered: Change, nowS: number, quiet: boolean): Progress {
     const stored = this.#device.stored();
     let change: Required<Change>;
@@ -61,7 +61,7 @@ export class SettingsUpdate {
     if (!trial) return undefined;
     const works = this.#device.accepted() > trial.accepted;
     if (!works && nowS < trial.endS) return undefined;
-    // The time comes first: it is what refuses a recording of an earlier change.
+    // `changedMs` is saved before the settings, because it is what refuses a replay of an earlier change.
     if (works) this.#memory.value.changedMs = trial.startedAtMs;
     const kept = works && this.#memory.save() && this.#device.store(trial.change);
     this.#trial = undefined;

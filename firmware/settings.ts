@@ -163,7 +163,7 @@ export function timeServerOf(text: string): Endpoint | undefined {
   return endpointOf(text, 123);
 }
 
-/** Plain HTTP will do for what is signed. */
+/** Plain HTTP is enough, because the signed offer holds the image's hash. */
 export function webAddressOf(url: string): (Endpoint & { path: string }) | undefined {
   const [, rest = '', path = ''] = /^http:\/\/([^/?]*)\/?([!-~]{0,400})$/.exec(url) ?? [];
   const endpoint = endpointOf(rest, 80);

@@ -35,7 +35,7 @@ export class Store {
     try {
       this.#flash.write(this.#key(revision), encodeFrame({ revision, value }));
     } catch {
-      // Reading back decides.
+      // The read-back below decides whether the write succeeded.
     }
     if (this.#slot(revision).revision !== revision) return false;
     this.#revision = revision;
@@ -47,7 +47,7 @@ export class Store {
       const { revision, value } = decodeFrame(this.#flash.read(this.#key(parity)) ?? '') ?? {};
       if (typeof revision === 'number') return { revision, value };
     } catch {
-      // An unreadable slot is as good as a torn one.
+      // An unreadable slot counts as empty, like one whose write was cut short.
     }
     return { revision: 0, value: undefined };
   }

@@ -3,7 +3,7 @@ import { Application } from './application.js';
 import { SAMPLE_MS, type Board, type Level, type Pins, type Program, type SampledInput } from './board.js';
 import { Section } from './section.js';
 
-/** The whole state of the inputs, so that a board that has restarted needs no catching up. */
+/** Each request gives all the inputs, so a board that has restarted needs no earlier request. */
 export interface TestRequest {
   /** What the sensor answers on its bus. Without it, the sensor is silent. */
   sensorBytes?: number[];

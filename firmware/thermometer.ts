@@ -10,7 +10,7 @@ const MIN_C = -30;
 const MAX_C = 70;
 /** The temperature is the median of this many readings, so that no single one moves the relay. */
 const WINDOW = 3;
-/** A driver may stay dead after a fault on its line, so after this many misses in a row it gets a new start. */
+/** A driver may stay dead after a fault on its line, so it is reopened after this many misses in a row. */
 const MISSES_TO_REOPEN = 3;
 
 /** The room's temperature, measured without ever waiting for the sensor. */
@@ -33,7 +33,7 @@ export class Thermometer {
     this.#supply = settings.supplyPin === undefined ? undefined : pins.output(settings.supplyPin, 0);
   }
 
-  /** The last one known, until the sensor has failed. */
+  /** The latest median, or undefined before the first and once the sensor has failed. */
   temperatureC(nowS: number): number | undefined {
     return this.failed(nowS) ? undefined : this.#medianC;
   }

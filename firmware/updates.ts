@@ -6,7 +6,7 @@ import { checkOffer, type Offer, type OfferRefusal, type Progress } from './offe
 import type { SettingsUpdate } from './settings-update.js';
 import { pointOf, type Settings } from './settings.js';
 
-/** A flood of false offers gets a tenth of a slow chip's time. */
+/** At most one offer is checked in this time, so a flood of false ones takes a tenth of a slow chip's time. */
 const OFFER_GAP_S = 5;
 /** A report may be lost, so it is said again. */
 const REPORT_AGAIN_S = 900;
@@ -57,7 +57,7 @@ export class Updates {
   }
 
   step(nowS: number, home: Situation): void {
-    // After a move to another broker, the offer is not heard again.
+    // A trial's end is reported here, because a device that has moved to another broker hears the offer no more.
     const ended = this.#changes.step(nowS);
     if (ended) this.#tell(this.#changeOnTrial!, ended, nowS);
     // A new image is judged by the stored settings, so it does not start while others are being tried.

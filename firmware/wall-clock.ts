@@ -6,7 +6,7 @@ const RESYNC_S = 3 * 3600;
 const NTP_BYTES = 48;
 const NTP_TO_UNIX_S = 2_208_988_800;
 const TWO_TO_32 = 0x1_0000_0000;
-/** Slower than any crystal's error, so that the time carried forward from a broadcast is never ahead. */
+/** Time carried forward from a broadcast runs slow by more than any crystal's error, so it is never ahead. */
 const SIGNED_PACE = 0.9998;
 /** An aggregator whose clock was set back is believed again after this long without a broadcast. */
 const SIGNED_KEPT_S = 6 * 3600;

@@ -15,7 +15,7 @@ import { scratchpad } from '../test/support/device-parts.js';
 import { until } from '../test/support/peers.js';
 import type { Plugged } from './terminal.js';
 
-/** In real time. It only ends a wait for something that will never come. */
+/** A real-time limit that only ends a hung wait. */
 const PATIENCE_S = 120;
 
 /** A test build at the end of a serial line: on XS, in the SDK's simulator or on a board. */
@@ -90,7 +90,7 @@ export class Unit {
     return (await this.status()).home!;
   }
 
-  /** The network takes real time, so the device's clock creeps until it is there. */
+  /** The network takes real time, so the device's clock moves a second at a time until the link is in that state. */
   async untilLink(link: HomeStatus['link']): Promise<void> {
     await until(`the link to be ${link}`, async () => {
       if ((await this.home()).link === link) return true;

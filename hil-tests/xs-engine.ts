@@ -54,7 +54,7 @@ export class XsEngine {
     for (let text = command; ;) {
       (this.#worker.stdio[3] as Writable).write(`${Buffer.byteLength(text)}:${text},`);
       const { value: message = '!the engine exited' } = await this.#messages.next();
-      // A result follows the engine's meter readings.
+      // xsnap puts its metering figures and a \x01 before the result.
       if (message.startsWith('.')) return message.slice(message.indexOf('\x01') + 1);
       if (!message.startsWith('?')) throw new Error(`XS: ${message.slice(1)}`);
       text = `/${JSON.stringify(compute(JSON.parse(message.slice(1)) as Question))}`;
@@ -71,7 +71,7 @@ function compute(question: Question): unknown {
   return verifierOf(key!)(body!, signature!);
 }
 
-/** `5:hello,` */
+/** Splits a stream of netstrings, which look like `5:hello,`. */
 async function* netstrings(stream: Readable): AsyncGenerator<string, undefined> {
   let held = Buffer.alloc(0);
   for await (const chunk of stream) {

@@ -8,7 +8,7 @@ import { addTrialFlags, readTrialWithFlags } from '../trial-flags.js';
 
 type Flags = TrialSources & EvaluationOptions & { json?: boolean; html?: string };
 
-/** Fewer take under a second. */
+/** Progress is shown from this many events on. Fewer take under a second. */
 const MANY_EVENTS = 20;
 
 export function register(program: Command): void {

@@ -15,7 +15,7 @@ export function register(program: Command): void {
       else print(`Released the fleet on ${status.feeder}. Events that have not started stay scheduled.`);
       if (status.broadcast === 'yielding')
         remark('Warning: another aggregator still steers it. Release that one too.');
-      // An earlier release of the aggregator does not say.
+      // An older aggregator's answer has no `saved`.
       if ((status as Partial<typeof status>).saved === false)
         throw new InputError(
           'the release was not saved, and a restart would resume the event; mend the disk first',

@@ -65,7 +65,7 @@ async function run(path: string, { vary, csv, html, json, queue, threads }: Opti
   for (const note of plan.notes) remark(note);
 
   checkWritable(csv, html);
-  // Nothing can be kept beside a pipe or a device.
+  // When the CSV goes to a pipe or a device, the progress file goes in the working folder.
   const progressPath = `${csv.startsWith('/dev/') || statSync(csv, { throwIfNoEntry: false })?.isFIFO() ? 'loadmix-sweep' : csv}.progress`;
   checkWritable(progressPath);
   const saved = new ProgressFile(progressPath);

@@ -52,7 +52,7 @@ export function runOnEsp32(start: (board: Board) => Program): void {
     restart: () => void Timer.set(restart, RESTART_DELAY_MS),
   };
   const program = start(board);
-  // First, so that the room is cooled even if the port cannot be opened.
+  // The loop starts before the serial port, so that the room is cooled even if the port cannot be opened.
   runLoop(board, program);
   const serial = new SerialText(serialPins, (text) => program.receive(text));
 }
@@ -102,7 +102,7 @@ function esp32Pins(): Pins & { switchAllOff(): void } {
 }
 
 function esp32Wifi(wifi: WiFi): Pick<Network, 'joined' | 'join' | 'scan'> {
-  // The SDK's own last state also waits for an IPv6 address, which may never come and is not needed.
+  // The SDK's final connection state also waits for an IPv6 address, which may never come and is not needed.
   const joined = () => wifi.connection >= WIFI_ASSOCIATED && wifi.address?.includes('.') === true;
   return {
     joined,

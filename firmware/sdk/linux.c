@@ -3,7 +3,7 @@
 #include "xs.h"
 #include <sys/random.h>
 
-// Its Math.random() gives every process the same numbers.
+// The simulator's Math.random() gives every process the same numbers.
 void xs_loadmix_entropy(xsMachine *the)
 {
 	uint32_t bits;

@@ -23,7 +23,7 @@ const CONNACK = 2;
 const SUBSCRIBE = 8;
 const SUBACK = 9;
 const SUBSCRIPTION_REFUSED = 0x80;
-/** This also ends the deafness that an empty payload causes in the SDK's parser. */
+/** An empty payload stalls the SDK's parser. The keep-alive then times out, and the device reconnects. */
 const KEEP_ALIVE_MS = 60_000;
 
 /** The SDK's MQTT client, subscribed to a feeder's topics. */
@@ -84,7 +84,7 @@ export class MqttConnection implements Connection {
     if (operation === SUBACK) this.state = payload?.[0] === SUBSCRIPTION_REFUSED ? 'closed' : 'subscribed';
   }
 
-  /** Every byte must be read, but one more than a message can have is enough to refuse a payload by. */
+  /** Every byte must be read. Only the size limit plus one is kept, which is enough to refuse an oversized payload. */
   #read(count: number, { topic = '', byteLength, more }: Fragment): void {
     if (byteLength !== undefined) {
       const most = topic === this.#request.offerTopic ? MAX_OFFER_BYTES : MAX_BROADCAST_BYTES;

@@ -60,6 +60,6 @@ function quietly(action: () => unknown): void {
   try {
     action();
   } catch {
-    // The caller knows why this is safe.
+    // Dropped on purpose: see `resolve`.
   }
 }

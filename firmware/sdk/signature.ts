@@ -12,7 +12,7 @@ export function sha256(): ReturnType<Board['sha256']> {
   };
 }
 
-/** It hangs on a signature that is out of range; its callers pass it none. */
+/** The SDK hangs if r or s is out of range, so callers must check that first. */
 export function verify(publicKey: Uint8Array, body: Uint8Array, signature: Uint8Array): boolean {
   const digest = sha256();
   digest.write(body);

@@ -17,11 +17,11 @@ export interface FlashOptions {
   port?: string | undefined;
   buildOnly?: boolean | undefined;
   test?: boolean | undefined;
-  /** Devices take an update only to a higher one. */
+  /** Devices update only to a higher version. */
   imageVersion?: number | undefined;
 }
 
-/** An older one may ignore a pin's initial level without a word, and so pulse a relay at boot. */
+/** An older SDK may silently ignore a pin's initial level, and so pulse a relay at boot. */
 const OLDEST_SDK = '8.2';
 
 const LINUX = 'linux';
@@ -46,7 +46,7 @@ export async function flash(options: FlashOptions): Promise<string> {
   // The SDK's other targets end every process named serial2xsbug, and then stay attached to the port.
   await run('mcconfig', ['-m', '-t', 'build', '-p', platform, '-o', folder, manifest]);
   if (project === undefined) return join(bin, 'mc.so');
-  // That target passes over a failure of ESP-IDF's own build. This does not.
+  // mcconfig's build target ignores a failure of ESP-IDF's own build. idf.py reports it.
   const action = buildOnly ? ['build'] : [...(port === undefined ? [] : [`--port=${port}`]), 'flash'];
   await run('idf.py', ['-C', project, ...action]);
   if (test) return join(bin, 'xs_esp32.bin');
@@ -66,7 +66,7 @@ export function planBuild({ board, out, test, imageVersion = 1 }: FlashOptions) 
   const text = JSON.stringify({ build: { NAME: name }, include, config: { imageVersion } });
   try {
     mkdirSync(out, { recursive: true });
-    // A newer manifest makes the SDK link again.
+    // Written only when it changes, because a newer manifest makes the SDK link again.
     if (!existsSync(manifest) || readFileSync(manifest, 'utf8') !== text) writeFileSync(manifest, text);
   } catch (error) {
     throw fileError(out, error);
@@ -80,7 +80,7 @@ export function planBuild({ board, out, test, imageVersion = 1 }: FlashOptions) 
   };
 }
 
-/** All of them at once, each with its cure. */
+/** Lists every missing tool, with how to install it. */
 function missingTools(chip: boolean): string[] {
   const { MODDABLE, IDF_PATH } = process.env;
   const missing = sdkFaults(MODDABLE);

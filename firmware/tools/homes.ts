@@ -42,7 +42,7 @@ export function readHomes(deviceFile: string, homesFile: string, without?: reado
     const given = fields.flatMap((field, column) =>
       field && row[column] ? [[field, valueOf(field, row[column])] as const] : [],
     );
-    // Another network does not have the device file's password.
+    // A row that names its own network must not inherit the device file's Wi-Fi password.
     const overlay = {
       ...(given.some(([field]) => field === 'wifi.ssid') && { 'wifi.password': undefined }),
       ...Object.fromEntries(given),
@@ -74,7 +74,7 @@ function withoutTotals(table: Table): Table {
   return keepRows(table, (row) => !isTotal(row));
 }
 
-/** `Wi-Fi SSID` names `wifi.ssid`. A column that names no setting is someone's notes, unless it tries to. */
+/** `Wi-Fi SSID` names `wifi.ssid`. Other columns are ignored, but a misspelt one such as `wifi.sid` is an error. */
 function fieldNamed(column: string, file: string): string | undefined {
   const parts = namesKnownIn({ '?': 0 }).filter((part) => part !== 'version');
   const fields = parts.flatMap((part) => {
@@ -86,7 +86,7 @@ function fieldNamed(column: string, file: string): string | undefined {
   throw new InputError(`${file}: the column ${quote(column)} is not a setting; ${suggest(column, fields)}`);
 }
 
-/** The settings' check lists what it knows when it meets a name that it does not. */
+/** Finds a section's field names from the error that `checkSettings` throws for an unknown one. */
 function namesKnownIn(probe: object): readonly string[] {
   try {
     checkSettings(probe);
@@ -99,7 +99,7 @@ function namesKnownIn(probe: object): readonly string[] {
 function valueOf(field: string, cell: string): unknown {
   if (TEXT.test(field)) return cell;
   if (/^(true|false)$/i.test(cell)) return cell.toLowerCase() === 'true';
-  // "1,800" may have either kind of comma, so it stays text and is refused.
+  // The comma in "1,800" may mark decimals or thousands, so that stays text and is refused.
   const number = Number(cell.replace('−', '-').replace(/,(?!\d{3}$)/, '.'));
   return Number.isNaN(number) ? cell : number;
 }

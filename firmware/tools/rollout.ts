@@ -41,7 +41,7 @@ export const PROGRESS_WORDS: Record<Progress, string> = {
 
 /** Each gap is a random half to one and a half of this, so that two runs do not keep crowding each other out. */
 const REPEAT_MS = 60_000;
-/** A recording is worthless after this. It allows for a clock that is some minutes behind the aggregator's. */
+/** A replayed offer is refused after this. It allows for a clock that is some minutes behind the aggregator's. */
 const LIFETIME_MS = 900_000;
 const ECHO_TIMEOUT_MS = 5000;
 const MAX_DEVICES = 100_000;
@@ -55,7 +55,7 @@ export function readUpdateKey(file: string, broadcastKey: Secret): SigningKey {
   try {
     broadcastKeyId = readSigningKey(broadcastKey).keyId;
   } catch {
-    // It need not be on this machine, and devices check as well.
+    // The broadcast key need not be on this machine, and devices also check that the two keys differ.
   }
   if (key.keyId !== broadcastKeyId) return key;
   throw new InputError(`${file}: this key signs broadcasts; updates need their own, the devices' updateKey`);

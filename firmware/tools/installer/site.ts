@@ -20,7 +20,7 @@ export async function serveSite(
 ): Promise<{ url: string; stop(): void }> {
   const server = createServer(({ url = '', headers }, response) => {
     const path = url.slice(1).split('?')[0]! || 'index.html';
-    // Any other name is a site that has pointed itself at this machine, to read the list of homes.
+    // Any other Host is DNS rebinding, by which another site could read the list of homes.
     const file = /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '') ? files.get(path) : undefined;
     const type = TYPES[extname(path)] ?? 'application/octet-stream';
     response.writeHead(file ? 200 : 404, { 'content-type': type, 'cache-control': 'no-store' }).end(file);

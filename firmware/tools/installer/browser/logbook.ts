@@ -1,4 +1,4 @@
-// The devices that this browser has set up. They outlast the page, and leave it as an inventory.
+// The devices that this browser has set up, kept in localStorage and downloaded as an inventory.
 import type { enrolmentOf } from '../../status-rows.js';
 
 type Entry = ReturnType<typeof enrolmentOf>;
@@ -14,7 +14,7 @@ export function log(entry: Entry): void {
   localStorage.setItem(KEY, JSON.stringify([...others, entry]));
 }
 
-/** The form takes no name that a spreadsheet would run. */
+/** Needs no guard against spreadsheet formulas: the page's form refuses a name that begins like one. */
 export function inventoryUrl(entries: readonly Entry[]): string {
   const rows = [Object.keys(entries[0] ?? {}), ...entries.map((entry) => Object.values(entry))];
   const lines = rows.map((cells) => `${cells.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(',')}\n`);
