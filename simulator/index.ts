@@ -7,7 +7,7 @@ import { checkScenario, readScenario, type PolicyName } from './scenario/scenari
 export { spectrum, type Spectrum } from './ideal/spectrum.js';
 export type { Outcome, PolicyName };
 
-/** Runs a scenario, given as a file's path or as its contents, and gives what `loadmix simulate --json` prints. */
+/** Runs a scenario, given as a path or as its contents, and gives the `policies` of `loadmix simulate --json`. */
 export async function simulate(
   scenario: string | object,
 ): Promise<{ policies: Partial<Record<PolicyName, Outcome>> }> {

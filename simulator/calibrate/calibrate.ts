@@ -52,7 +52,7 @@ export interface Calibration extends Homes {
 }
 
 const [GOOD_FIT, POOR_FIT] = [0.05, 0.25];
-/** No managed recovery looks like the spike of homes that come back at once, so a noisier fit settles that. */
+/** A `thermostat` fit that explains this share of the variance ends the search: no managed recovery has its spike. */
 const SURE_SPIKE = 0.95;
 
 /** Throws an InputError where the data shows no fleet, or none that could exist. */
@@ -106,7 +106,7 @@ export async function calibrate(
     };
     const first = await fit(options.mixed ? mixedFeeder(setpointC) : ONE_NODE, test, knowns);
     fits.push(first);
-    // Started from a wrong duty, the mass is spent on making up for it.
+    // Starts from the one-node fit's duty. From a wrong one, the fit would use the mass to make up for it.
     if (!options.mixed)
       fits.push(await fit(TWO_NODE, test, knowns, TWO_NODE.usual.with(0, first.parameters[0]!)));
     onProgress?.((done + 1) / recoveries.length);
@@ -193,7 +193,7 @@ function wholeFeeder(
   return { fleet: { ...given, devices: enrolled }, feeder };
 }
 
-/** The deepest shed says most, and of equal ones the latest. */
+/** The deepest shed, which tells most about the fleet; of equal ones, the latest. */
 function testShedOf({ events }: Trial): TrialEvent {
   const sheds = events.filter(({ terms }) => (terms.capKw ?? terms.target ?? terms.targetKw) === undefined);
   const event = least(sheds.toReversed(), ({ terms }) => -(terms.shed ?? 1));

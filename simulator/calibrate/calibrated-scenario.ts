@@ -15,7 +15,7 @@ const RECOVERIES: Partial<Record<string, string>> = {
   staggered: 'staggered over an hour',
 };
 
-/** The test again, at its temperature, to be edited into the next event. */
+/** A full shed of the test's length and at its temperature, for the user to edit into the next event. */
 export function scenarioYaml(trial: Trial, { event, fleet, feeder, outdoorC, otherKw }: Calibration): string {
   const settings = Object.entries(fleet).filter(
     ([field]) => !DRAWN_BY_FEEDER.some((drawn) => drawn === field),

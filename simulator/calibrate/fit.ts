@@ -17,11 +17,11 @@ export interface Knowns {
 
 export type Fit = Awaited<ReturnType<typeof fit>>;
 
-/** A value that is off by a factor of e costs as much as one bin that is off by this share of the shed. */
+/** A parameter at e times its usual value costs as much as one bin that misses by this share of the shed. */
 const PULL = 0.03;
-/** The same for the fleet's size, where nameplates or a count give it. */
+/** The residual for a fleet e times the size that its nameplates or count give, as a share of the shed. */
 const SIZE_PULL = 1;
-/** And for a drift of the other load that is as large as in the hours before. */
+/** The residual for other load that drifts as far as it did in the hours before, as a share of the shed. */
 const DRIFT_PULL = 0.1;
 
 export function depthKwOf({ bins }: Response): number {

@@ -21,20 +21,20 @@ export interface Model {
   usual: readonly number[];
   /** How many are simulated: enough that their own noise is small beside a feeder's. */
   homes: number;
-  /** Its cost is multiplied by this, since more values to fit must earn their place. */
+  /** Multiplies the fit's cost, so that a model with more parameters wins only if it fits clearly better. */
   handicap: number;
   /** `aboveK` is the outdoor temperature less the setpoint. */
   homesOf(parameters: readonly number[], given: Fleet, aboveK: number): Homes;
 }
 
-/** The odds of running, and R·C in hours. */
+/** Parameters: the odds of running, duty / (1 - duty), and R·C in hours. */
 export const ONE_NODE: Model = {
   usual: [0.5, 4].map(Math.log),
   homes: 4000,
   handicap: 1,
   homesOf: alikeHomes,
 };
-/** The same, and then Cm/C and H·R. */
+/** Parameters: the odds of running, R·C in hours, Cm/C and H·R. */
 export const TWO_NODE: Model = {
   usual: [0.5, 2, 4, 15].map(Math.log),
   homes: 4000,
@@ -88,7 +88,7 @@ export function averageHome({ fleet, feeder }: Homes): { ratedKw: number; timeCo
     };
   }
   const homes = drawBlock({ spec: fleet, feeder, seed: 1 }, 0, feeder.setpointC);
-  // That is the mean delay with which the air follows the outdoors, and so the blend of its two lags.
+  // R times all the heat capacity is the air's mean delay behind the outdoors: the weighted mean of its two lags.
   const delayS = mean(
     homes,
     ({ house }) => house.fastShare / house.fastPerS + (1 - house.fastShare) / house.slowPerS,

@@ -17,7 +17,7 @@ export interface Test {
   weather: Series;
   response: Response;
   periodS: number | undefined;
-  /** Of the local clock from UTC. Sun and habits go by it. */
+  /** The local clock's offset from UTC, which times the sun and the households. */
   offsetS: number;
 }
 

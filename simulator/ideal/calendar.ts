@@ -19,8 +19,8 @@ interface Calendar {
 }
 
 /**
- * A slot is a chain of blocks from one arena, so filing is a store, and nothing is left for the collector.
- * The system commits the arena's pages only as they are written, so the worst case costs little to reserve.
+ * A slot is a chain of blocks from one arena, so filing is one array write and makes no garbage. The system commits the
+ * arena's pages only as they are written, so the worst case costs little to reserve.
  */
 export function createCalendar(slots: number, capacity: number, listSpace: number, random: Random): Calendar {
   // Large blocks are quicker, but each slot in use leaves one part empty.
@@ -63,7 +63,7 @@ export function createCalendar(slots: number, capacity: number, listSpace: numbe
     },
 
     shuffleOut(slot, first, length) {
-      // Hashes of a counter do not wait for one another, as a generator's outputs would.
+      // The processor can overlap hashes of a counter, whereas each output of a generator needs the one before.
       let counter = (random() * 2 ** 32) | 0;
       for (let end = ends[slot]!; end > 0;) {
         const block = (end - 1) >> blockBits;

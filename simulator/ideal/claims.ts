@@ -23,7 +23,7 @@ export interface Claim {
 type Figures = Partial<Record<'theory' | 'fokkerPlanck' | 'devices', number | undefined>>;
 type Printed = readonly [text: string, holds: (value: number) => boolean];
 
-/** The consumption modes have died by the first of these cycles, and the noise has not won by the second. */
+/** Between these cycles the consumption modes have died out, and the distribution's is still above the noise. */
 const DISTRIBUTION_MODE_CYCLES = [12, 30];
 
 export function claims({ starts, constantRates, floors }: Reproduction): Claim[] {

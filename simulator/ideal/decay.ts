@@ -85,7 +85,7 @@ function fit(experiment: Experiment, signal: number[], floor: number, clearance:
   return { rate: perCycle / experiment.tau, fromCycle: points[0]!.cycle, toCycle: points.at(-1)!.cycle };
 }
 
-/** Of the least-squares line. */
+/** The slope of the least-squares line. */
 export function slope(points: readonly (readonly [x: number, y: number])[]): number {
   const centre = mean(points, ([x]) => x)!;
   return sum(points, ([x, y]) => (x - centre) * y) / sum(points, ([x]) => (x - centre) ** 2);

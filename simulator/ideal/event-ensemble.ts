@@ -9,12 +9,12 @@ import { createLanes, type Lanes } from './lanes.js';
 import { ratesAt } from './model.js';
 import { meanCycle } from './steady-state.js';
 
-/** A smaller group would not repay the visit at every step. */
+/** Each group is visited at every step, which pays only if it has about this many switches to make. */
 const MIN_SWITCHES_PER_STEP = 900;
 /** A group's calendar has a slot for every step up to the horizon, and these must not outweigh its devices. */
 const MIN_DEVICES_PER_SLOT = 8;
 
-/** The fleet at one sample. Each histogram runs against its drift, from the far tail that devices wait in. */
+/** The fleet at one sample. Each histogram starts at the tail into which its devices drift: cold for `on`. */
 interface Census {
   readonly onCount: number;
   readonly on: Int32Array;

@@ -11,14 +11,14 @@ import {
   type Model,
 } from './model.js';
 
-/** Every device by its events; every device at every step through the firmware's rule; or their density. */
+/** `devices` visits a device only at its events, `plain` at every step; `fokker-planck` evolves their density. */
 export const METHODS = ['devices', 'plain', 'fokker-planck'] as const;
 export type Method = (typeof METHODS)[number];
 
 /** One run of the ensemble, from a start at which every device is on. Times are in cycles. */
 export interface Experiment extends Model {
   readonly method: Method;
-  /** The Fokker-Planck system has infinitely many, and no use for this or for the seed. */
+  /** The `fokker-planck` method ignores this and the seed. */
   readonly devices: number;
   /** Temperatures start evenly spread over this interval. */
   readonly start: readonly [number, number];
@@ -51,7 +51,7 @@ const MAX_CYCLES = 1000;
 const MAX_STEPS_PER_CYCLE = 100_000;
 const PAPER_STEPS_PER_CYCLE = 1000;
 
-/** A plain device is an object. A Fokker-Planck step visits every cell outside the band, and may add one. */
+/** `plain` keeps an object per device. A Fokker-Planck step visits every cell outside the band, and may add one. */
 const LIMITS: Record<Method, { devices: number; steps: number }> = {
   devices: { devices: MAX_DEVICES, steps: 4_000_000 },
   plain: { devices: 2_000_000, steps: 4_000_000 },
@@ -96,8 +96,8 @@ export function totalSteps({ cycles, stepsPerCycle }: Experiment): number {
 }
 
 /**
- * The steps at which a run begins and ends, and one that no exit from the band is foreseen beyond; each falls
- * on a sample. The clock starts late enough for no exit to lie before 0, also of devices that start outside.
+ * A run's first and last steps, and a `horizon` beyond which no exit from the band is ever scheduled; each falls on a
+ * sample. `first` is late enough that even a device that starts outside the band left it after step 0.
  */
 export function stepSpan(experiment: Experiment): { first: number; last: number; horizon: number } {
   const { start, stepsPerCycle } = experiment;

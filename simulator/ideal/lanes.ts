@@ -16,7 +16,7 @@ const TICKS_PER_STEP = 1 << STEP_BITS;
 export interface Lanes {
   /** Draws how many devices of a lane switch at a step. It may run up to half a cycle ahead of `carryOut`. */
   readonly plan: (lane: number, step: number, chance: number) => number;
-  /** Moves that many, picked at random, to the group's other lane. Together that is a draw for each device. */
+  /** Moves the planned number, picked at random, to the group's other lane. That equals a draw for each device. */
   readonly carryOut: (lane: number, step: number) => void;
   /** Adds to `counts[i]` the lane's devices that leave the band, or left it, during sample `first + i`. */
   readonly addExits: (lane: number, first: number, counts: Int32Array) => void;
@@ -32,13 +32,13 @@ export function createLanes(experiment: Experiment, groups: number): Lanes {
   const samples = (horizon * SAMPLES_PER_CYCLE) / stepsPerCycle;
   const samplesPerTick = SAMPLES_PER_CYCLE / (TICKS_PER_STEP * stepsPerCycle);
 
-  /** Those yet to leave the band, by the first step that will find them outside. */
+  /** Devices yet to leave the band, filed by the first step that will find them outside. */
   const calendar = createCalendar(lanes * horizon, devices, lanes * groupSize, random);
   const { file, count, shuffleOut } = calendar;
-  /** Those that have left it, in random order: all have the same chance, so the last are a fair pick. */
+  /** Devices that have left the band, in random order: all have the same chance, so the last are a fair pick. */
   const waiting = calendar.lists;
   const waitingCounts = new Int32Array(lanes);
-  /** Both, counted by the sample of their exit, which makes a histogram of temperatures. */
+  /** All devices, counted by the sample of their exit, which makes a histogram of temperatures. */
   const exits = new Int32Array(lanes * samples);
   /** How many switch at each step that is planned and not yet carried out, and how many will then be waiting. */
   const planned = new Int32Array(lanes * stepsAcrossBand);

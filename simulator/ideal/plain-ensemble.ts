@@ -11,7 +11,7 @@ import { BIN_WIDTH, randomFor, startSampler, type Ensemble } from './ensemble.js
 import { SAMPLES_PER_CYCLE, type Experiment } from './experiment.js';
 import { BAND_HIGH, BAND_LOW, SPEED_PER_CYCLE, ratesAt } from './model.js';
 
-/** With no limits and no lockouts the thermostat is the paper's device. Its second is one cycle here. */
+/** With no limits and no lockouts the thermostat is the paper's device. Its times in seconds count cycles here. */
 const PAPER_DEVICE: ThermostatSettings = {
   setpointC: (BAND_LOW + BAND_HIGH) / 2,
   bandK: BAND_HIGH - BAND_LOW,

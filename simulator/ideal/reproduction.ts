@@ -32,7 +32,7 @@ const SETTLED_CYCLES = 12;
 const SMALLER_BY = [512, 64, 8];
 /** The smallest ensemble must be large enough for the feedback to be linear in one device. */
 const MIN_DEVICES = 200_000;
-/** Finer steps cost their square, and hardly move the table. */
+/** Time grows as the square of this, and more steps hardly change the table of claims. */
 const FOKKER_PLANCK_STEPS = 1000;
 
 export function reproduce(

@@ -30,7 +30,7 @@ export function densityCsv({ density }: Trace): string {
   return toCsv([['temperature', 'on', 'off', 'steady'], ...rows]);
 }
 
-/** Finer than one device in the largest ensemble, and coarser than the dust that sums of shares leave. */
+/** Finer than one device in the largest ensemble, and coarser than the rounding error in sums of shares. */
 function rounded(value: number): number {
   return Number(value.toFixed(12));
 }

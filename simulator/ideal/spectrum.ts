@@ -129,7 +129,7 @@ function distributionLoop(model: Model): Loop {
 
 /** With c = 2s R / (R + 4) and u = R - z: L = e^(z/2) R / (R - 2z) × (2cR / (u (u + c)) - 1). */
 function consumptionLoop(model: Model): Loop {
-  // The bracket is then -1. Left as a ratio, it would add a false root at z = R.
+  // With s = 0 the last factor of L is -1. Left as a ratio, it would add a false root at z = R.
   if (model.s === 0) return { ...distributionLoop(model), sign: -1 };
   const rate = ratePerCycle(model);
   // Two nudges too small to move a root keep the zeros off the poles, and off z = 0.

@@ -9,7 +9,7 @@ import { RELEASE, STOP, commandOf, divide, nextDirectS, type Policy, type Truth 
 const BOOST = commandOf({ ...PLAIN_RATES, boostRate: AT_ONCE });
 /** A running unit keeps its place against a home that is a little hotter, or all would cycle at their minimum times. */
 const HEAD_START_BANDS = 1;
-/** The dispatcher goes on watching for this long after it last refused a home, in case of an echo. */
+/** The dispatcher keeps the cap for this long after it last refused a home, in case the fleet peaks again. */
 const WATCH_S = 3600;
 
 export function central(truth: Truth, fleet: FastFleet): Policy {

@@ -36,7 +36,7 @@ export function powerChart(
   const limitKw = within(simulation.limitKw).map((kw, i) => kw - meteredKw[i]! + otherKw[i]!);
   const feederKw = (fleetKw: Float32Array) => within(fleetKw).map((kw, i) => kw + otherKw[i]!);
   const x = Float64Array.from(otherKw, (_, i) => ((first + i + 0.5) * ROW_S) / unitS);
-  // Ours is drawn last, and so on top.
+  // `mean-field` is drawn last, and so on top.
   const runs = simulation.runs.toSorted(
     (a, b) => Number(a.policy === 'mean-field') - Number(b.policy === 'mean-field'),
   );

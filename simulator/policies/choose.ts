@@ -12,7 +12,7 @@ export interface World {
   fleet: FastFleet;
   baselineKw: Float32Array;
   otherKw: Float32Array;
-  /** The true one, which the field's may not be. */
+  /** The true count and rating. Those in `field` are what the aggregator is told, and may be wrong. */
   nameplate: Pick<Field, 'devices' | 'ratedKw'>;
   field: Field;
 }

@@ -45,7 +45,7 @@ export function meanField(
   const read = (kw: number) => kw + Math.hypot(meter.noise * kw, meter.noiseKw) * gaussian();
   let controller = new Controller(settings);
   let lastReadS = -link.periodS;
-  // Like an operator's, the list holds about a day ahead. It is renewed hourly, since a season's is long.
+  // The controller is shown events about a day ahead. The list is renewed hourly, as a season has many events.
   let listed = { events, untilS: -Infinity };
 
   return overLink(scenario, scenario.fleet.startWindowS, (readS) => {

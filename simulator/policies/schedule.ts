@@ -98,7 +98,7 @@ export class Schedule {
     return { phase, limitKw: limitKw(ask, split), inKw: bindsInKw(ask, split), sinceS };
   }
 
-  /** A season asks millions of times, nearly always of the same stretch, and may have a thousand events. */
+  /** Cached, because a season's run asks millions of times and may have a thousand events. */
   #stretchAt(timeS: number): Stretch {
     if (this.#stretch && this.#stretch.startS <= timeS && timeS < this.#stretch.endS) return this.#stretch;
     const next = bisectRight(this.marksS, timeS);
@@ -107,7 +107,7 @@ export class Schedule {
       this.events.filter(({ capKw }) => capKw !== undefined),
       timeS,
     );
-    // A cap that gives way to another leaves no recovery behind it.
+    // While one `capKw` is in force, an earlier one that has ended leaves no recovery.
     const ended = this.#recoveries.filter(
       ({ endS, capKw }) => endS <= timeS && !(capped && capKw !== undefined),
     );

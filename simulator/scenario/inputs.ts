@@ -41,7 +41,7 @@ const PROFILE_STEP_S = 900;
 const PROFILE_REACH_S = 14 * DAY_S;
 /** For a run that no file dates. */
 const UNDATED_START_S = Date.UTC(2001, 6, 1) / 1000;
-/** A feeder's is a Monday, so that a short run has working days. */
+/** An undated feeder starts on a Monday (in 2001), so that a short run has working days. */
 const UNDATED_FEEDER_START = '07-02';
 
 /** Opens the files that a scenario names. */

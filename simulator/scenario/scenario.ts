@@ -180,7 +180,7 @@ export function checkScenario(value: unknown, source = 'scenario'): Scenario {
   return scenario;
 }
 
-/** The scenario with this many enrolled homes. A feeder keeps its shares, and a wrong count stays as wrong. */
+/** The scenario with this many enrolled homes. A feeder keeps its shares, and `aggregator.devices` is scaled too. */
 export function resized(scenario: Scenario, devices: number): Scenario {
   const { feeder, fleet, aggregator } = scenario;
   const scale = devices / (feeder ? countEnrolled(feeder) : (fleet.devices ?? devices));

@@ -64,14 +64,14 @@ export async function checkReachable({ name, options }: Redis): Promise<void> {
   await probe.close();
 }
 
-/** It rides out a short loss of the connection. After a long one, its commands fail. */
+/** The queue survives a short loss of the connection. After `COMMAND_TIMEOUT_MS` its commands fail. */
 export async function openQueue(redis: Redis): Promise<Queue<JobData, JobResult>> {
   await checkReachable(redis);
   const connection = { ...redis.options, commandTimeout: COMMAND_TIMEOUT_MS };
   return new Queue<JobData, JobResult>(QUEUE_NAME, { connection }).on('error', ignore);
 }
 
-/** The same error also rejects whatever was waiting on the connection. */
+/** An `error` event needs no handling: the same error rejects whatever was waiting on the connection. */
 const ignore = () => undefined;
 
 /** A refusal by each of a host's addresses comes with a code and no message. */

@@ -32,7 +32,7 @@ const FIGURES: [label: string, show: (run: DemoRun) => string][] = [
   ],
 ];
 
-/** On a mixed feeder the warmest home is one whose unit is too small, or whose setpoint has just been lowered. */
+/** Left out on a mixed feeder, whose warmest home has too small a unit or a setpoint that was just lowered. */
 const WARMEST: (typeof FIGURES)[number] = [
   'Warmest home (K above its band)',
   ({ worstK }) => formatNumber(worstK, 2),
@@ -132,7 +132,7 @@ export function demoReport(demo: Demo): string {
   });
 }
 
-/** Or every hour, where the chart is narrow. */
+/** Ticks every half hour, or every hour where the chart is narrow. */
 function everyHalfHour(_min: number, max: number, count: number): number[] {
   const step = count < 6 ? 60 : 30;
   return Array.from({ length: Math.floor(max / step) + 1 }, (_, i) => i * step);

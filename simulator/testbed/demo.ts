@@ -86,7 +86,7 @@ function demoPlan({ devices, mixed, seed }: DemoOptions, startMs: number) {
   return { spec, seed, ...mixedPlan(feeder, seed, (timeMs) => (START_MS + timeMs - startMs) / 1000) };
 }
 
-/** Whatever `startMs` is, the homes then begin the demo's afternoon. */
+/** The clock starts at `startMs`, but the homes and weather always start at the demo's 14:00. */
 export function demoFeeder(
   options: DemoOptions,
   startMs: number,
@@ -130,7 +130,10 @@ export function scheduleShed({ aggregator }: Lockstep, name: string, startMs: nu
   aggregator.schedule({ name, startMs, durationMin, shed: 1, reboundCap }, 'demo');
 }
 
-/** The same homes three times: under the live aggregator, released all at once, and left alone. The meter sees `load` too. */
+/**
+ * Runs the same homes three times: under the live aggregator, released all at once, and left alone. The meter also sees
+ * `load`.
+ */
 export async function runDemo(
   given: Partial<DemoOptions>,
   onProgress?: (share: number) => void,
@@ -164,7 +167,7 @@ export async function runDemo(
       loop.advance(stepMs);
       otherKw[timeS / stepS] = live.feeder.powerKw - live.feeder.fleetKw;
       for (const { feeder } of [held, alone]) {
-        // Their neighbours would do just what the live ones do.
+        // Only the fleet is stepped: the homes that are not enrolled behave the same in all three runs.
         feeder.stepHomes(feeder.fleet, stepMs);
         feeder.clock.advance(stepMs);
       }

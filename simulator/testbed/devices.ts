@@ -29,12 +29,12 @@ interface Group {
   inbox: { bytes: Buffer; dueMs: number }[];
 }
 
-/** In real time. It only ends a wait for something that will never come. */
+/** A real-time limit that only ends a hung wait. */
 const PATIENCE_S = 60;
 
 /** The homes' side of the wire. This is the only way in which a command reaches a home of the live loop. */
 export class Devices {
-  /** Counted for each client. */
+  /** Summed over the clients, so one broadcast counts once for each. */
   readonly counts: Partial<Record<Refusal | 'accepted', number>> = {};
   readonly #feeder: Feeder;
   readonly #brokerUrl: string;

@@ -24,7 +24,7 @@ interface MeterServerOptions extends Described {
 }
 
 export interface MeterServer {
-  /** With `profile`, a whole meter configuration. */
+  /** `url` and `profile` together are a config's `meter`. */
   url: string;
   profile: string;
   port: number;

@@ -75,7 +75,7 @@ export async function startRig(settings: object = {}, mqtt?: DeviceOptions['mqtt
       });
     },
 
-    /** The same, in lockstep with the aggregator. */
+    /** Lets time pass in lockstep with the aggregator, and gives the fleet's power at each period. */
     async run(minutes: number): Promise<number[]> {
       const powersKw: number[] = [];
       while (powersKw.length < (60 * minutes) / PERIOD_S) {

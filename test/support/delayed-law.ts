@@ -100,8 +100,8 @@ export async function lateReadings(fleet: Fleet, loop: Loop, s: number, cycles: 
 const SWING_OVER_NOISE = 3;
 
 /**
- * Gives a test of whether the fleet keeps swinging under some s, by far more than under the lower `calm`. Were that
- * one unstable too, the test would find no edge at all.
+ * Gives a test of whether the fleet keeps swinging under some s, by far more than under s = `calm`. That s must be
+ * stable, or the test finds no edge.
  */
 export async function swingTest(
   fleet: Fleet,

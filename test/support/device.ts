@@ -15,7 +15,7 @@ export interface DeviceOptions {
 
 export type Device = Awaited<ReturnType<typeof connectDevice>>;
 
-/** A device's ear: a real MQTT client and the shared receiver. It keeps all that it hears, and reconnects. */
+/** A device's receiving side: a real MQTT client and the shared receiver. It keeps every message, and reconnects. */
 export async function connectDevice(url: string, options: DeviceOptions) {
   const { feeder, publicKey, nowMs, onAccepted } = options;
   const receiver = new Receiver({ feeder, publicKey, verify: verifierOf(publicKey) });

@@ -10,10 +10,10 @@ import { checkScenario, type PolicyName } from '../../simulator/scenario/scenari
 
 const HOMES = 2000;
 const HISTORY_DAYS = [0, 7, 1, 14, 0, 8, 2, 7, 0, 10, 4, 7];
-/** The run goes on for this long after the disturbance, and the recovery is judged for the first part of that. */
+/** The run lasts `AFTER_MIN` past the disturbance, and the recovery is judged over the first `JUDGED_MIN`. */
 const AFTER_MIN = 420;
 const JUDGED_MIN = 240;
-/** Late at night the baseline is a few units, and a ratio to it is chance. */
+/** Times with less than this share of the event's baseline are not judged: a ratio to so few units is noise. */
 const LEAST_BASELINE = 0.25;
 
 export interface FeederCase {

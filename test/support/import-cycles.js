@@ -30,7 +30,7 @@ function reaches(graph, from, to, seen = new Set()) {
   return (graph.get(from) ?? []).some((next) => reaches(graph, next, to, seen));
 }
 
-/** A folder and one inside it are one room: a folder's own files may gather its parts, and serve them. */
+/** A folder and its own subfolders may import each other, so only unrelated folders are checked. */
 const areApart = (a, b) => !`${a}/`.startsWith(`${b}/`) && !`${b}/`.startsWith(`${a}/`);
 
 /** An ESLint rule: under `root`, no files import each other, however indirectly, and no two folders do. */

@@ -28,7 +28,7 @@ vi.mock('piscina', async (original) => {
   return { ...pools, Piscina };
 });
 
-// So do the processes that it forks.
+// Forked processes also need the TypeScript loader.
 vi.mock('node:child_process', async (original) => {
   const processes = await original<typeof import('node:child_process')>();
   return {

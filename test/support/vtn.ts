@@ -7,7 +7,7 @@ type Item = Partial<Record<string, unknown>>;
 
 export const VTN_LOGIN = { clientId: 'feeder-7', secret: 'p&ss word=+1' };
 
-/** An OpenADR server on loopback, which like openleadr-rs wants unique report names, and, whose lists a test changes as it goes. */
+/** An OpenADR server on loopback, whose lists a test can change. Like openleadr-rs, it wants unique report names. */
 export async function startVtn() {
   const vtn = {
     url: '',
