@@ -11,7 +11,7 @@ export type { Delivery };
 export interface ControllerSettings extends LoopSettings {
   /** The cap on pick-up after an outage; the default rebound cap when left out. */
   pickup?: { reboundCap?: number; reboundCapKw?: number };
-  /** The feeder's, such as America/Phoenix. It tells the time of day until a thermometer has. */
+  /** The feeder's zone, such as America/Phoenix. Gives the time of day until it is learned from the thermometer. */
   timeZone?: string | undefined;
   /** For a trial: publish the paper's rates whenever no event rules. */
   law?: Law | undefined;

@@ -24,30 +24,32 @@ export type { ControllerSnapshot };
 
 /** A command outlives four lost broadcasts in a row, and this long at least. */
 const LIFETIME = { periods: 5, leastS: 45 };
-/** The observer bridges a few missing readings. Each pause costs comfort, so a flapping meter must not cause one. */
+/** The meter is silent after this long. Each pause costs comfort, so a few missing readings must not cause one. */
 const SILENCE = { periods: 2.5, leastS: 55 };
 /** The return window for homes that an earlier aggregator may have left shed. */
 const INHERITED_WINDOW_S = 5400;
 /** Devices that have just booted go on joining the queue for this long. */
 const BOOT_S = 600;
-/** After a shed, the meter may read nothing for this long, and two turns of the loop, before the first starts show. */
+/** After a shed, the meter may read zero for this long, plus twice the loop's lag, before the first starts show. */
 const FIRST_STARTS_S = 60;
 /** Past this debt, homes may be starting at their comfort limits, so a full shed no longer has them all off. */
 const ALL_OFF_DEBT_S = 1200;
 /** A recovery that has repaid this much more than it owed, and still has homes waiting, has too low a baseline. */
 const OVERPAID_S = 600;
-/** The walls of a house hold this much debt without its air showing it, and repay it at their own pace. */
+/** Debt this small sits in a house's walls and hardly warms its air, so a paced recovery counts it as repaid. */
 const UNFELT_DEBT_S = 600;
-/** While a limit in kW holds back a fleet that the meter cannot see, it is taken to get no more than this. */
+/** The most of its baseline that a fleet is assumed to draw while a limit in kW holds it back unseen by the meter. */
 const HELD_SHARE = 0.8;
 
 interface LastStep {
   ask: Ask;
   /** Whether the regulator's limit was one in kW. */
   inKw: boolean;
-  /** Whether the devices' own duty steered; whether the regulator held homes back; and whether anything did. */
+  /** Whether devices were steered by bounds on their own duty. */
   paced: boolean;
+  /** Whether the regulator held homes back or pushed them. */
   regulating: boolean;
+  /** Whether homes were held, by the regulator or by duty bounds that had not begun to fade. */
   holding: boolean;
 }
 
@@ -57,7 +59,7 @@ export class Controller {
   readonly #lifetimeS: number;
   readonly #memory: Memory;
   readonly #estimator: Estimator;
-  /** These two last only while homes are steered. */
+  /** Undefined while no home is steered. */
   #active: { steering: Steering; watch: LimitWatch } | undefined;
   #last: LastStep | undefined;
   #firstS: number | undefined;
@@ -89,7 +91,7 @@ export class Controller {
     this.#releaseAsked = false;
     this.#firstS ??= timeS;
     memory.timeS = timeS;
-    // After a long stop, the devices have let go, and the flow that the regulator pictures is gone.
+    // After a gap longer than a broadcast's lifetime, devices have stopped obeying, so the regulator's state is void.
     if (stepS > this.#lifetimeS) this.#active = this.#last = undefined;
     if (stepS > FORGOTTEN_S && episode.state !== 'outage') Object.assign(episode, idleEpisode(timeS));
 
@@ -108,7 +110,7 @@ export class Controller {
     return decision;
   }
 
-  /** Rates sent now act from the delay on, for a period. */
+  /** The middle of the period in which rates sent at `timeS` will act. */
   #actingS(timeS: number): number {
     return timeS + this.#settings.delayS + this.#settings.periodS / 2;
   }
@@ -119,7 +121,7 @@ export class Controller {
     );
   }
 
-  /** A shed is judged by the split that it began with. What it shows of the fleet counts from its end. */
+  /** During an event, the fleet's part of the baseline stays as first estimated, so that the target does not move. */
   #feeder(): Feeder {
     const { state, debtS } = this.#memory.episode;
     return this.#estimator.feeder(debtS, state === 'event');
@@ -152,7 +154,7 @@ export class Controller {
     enter(episode, state, timeS, { pressing, due, pickup });
   }
 
-  /** A meter that sees only the fleet reads nothing in a shed, and until the first starts after it. */
+  /** Whether there is an outage. A meter on the fleet alone also reads zero in a shed, and until the first starts. */
   #isDead(timeS: number, due: Ask | undefined): boolean {
     const { state, ruledS } = this.#memory.episode;
     const { periodS, delayS } = this.#settings;
@@ -162,7 +164,7 @@ export class Controller {
     return this.#estimator.isDead(state === 'recovery' && answered);
   }
 
-  /** The share of its baseline that the fleet draws: by the meter where that sees it, and else as it was told to. */
+  /** The share of its baseline that the fleet draws: as metered, or as commanded where the meter cannot see it. */
   #fleetShare({ feederKw }: Observation): number | undefined {
     const last = this.#last;
     if (feederKw === undefined) return undefined;
@@ -173,7 +175,7 @@ export class Controller {
     if (!last?.holding) return undefined;
     const repays = aimOf(last.ask) === 'limit';
     if (last.regulating && last.inKw) return repays ? Math.min(metered, HELD_SHARE) : metered;
-    // Homes that owe nothing take little of what more they are offered.
+    // Homes with no debt use little of an allowance above their baseline.
     return repays ? last.ask.multiple : Math.min(last.ask.multiple, 1);
   }
 
@@ -238,7 +240,7 @@ export class Controller {
     };
   }
 
-  /** How the feeder answers tells how much of it is the fleet. */
+  /** Learns from the feeder's response to steering how much of its load is the fleet's. */
   #learnFromAnswer(timeS: number, ask: Ask, feederKw: number, feeder: Feeder, unreachable: boolean): void {
     const { episode } = this.#memory;
     const estimator = this.#estimator;

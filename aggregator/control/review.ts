@@ -6,7 +6,7 @@ import { aimOf } from './steer/steering.js';
 
 /** Minimum on times have played out this long after a limit is set. */
 export const TAKES_HOLD_S = 360;
-/** A limit is missed by more than this share of the fleet's baseline, by what holds the fleet to it. */
+/** A limit is missed beyond this share of the fleet's baseline, when steering by the meter or by devices' own duty. */
 const TOLERANCE = { meter: 0.04, ownDuty: 0.2 };
 
 export class LimitWatch {
@@ -22,7 +22,7 @@ export class LimitWatch {
     const { periodS, delayS, ratedKw } = this.#settings;
     const missed = (overKw: number, share: number) =>
       (aimOf(ask) === 'follow' && !paced ? Math.abs(overKw) : overKw) > share * feeder.fleetKw + ratedKw;
-    // A multiple of a baseline that the meter does not show is judged by the delivery, which knows its error.
+    // Where the meter does not show the fleet's baseline, only a limit in kW is judged here; delivery.ts judges a shed.
     const shown = feeder.measured && (!paced || ask.multiple < 1);
     const off =
       shown && !bindsInKw(ask, feeder)

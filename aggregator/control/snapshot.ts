@@ -28,7 +28,7 @@ interface Version1Episode extends ReboundTerms {
   eventId?: string;
   debtS: number;
   ruledS: number;
-  /** Absent while only a cap in kW had ruled. */
+  /** Absent if the episode had held nothing but a cap in kW. */
   owedS?: number;
   pressedS: number;
   floorShare?: number;

@@ -1,4 +1,4 @@
-// The episode's books: which state it is in, since when, and how much cooling is owed.
+// An episode's running record: which state it is in, since when, and how much cooling is owed.
 import { MAX_RETURN_WINDOW_S } from '../../../shared/broadcast.js';
 import { clamp } from '../../../shared/clamp.js';
 import { HOUR_S } from '../../../shared/units.js';
@@ -13,13 +13,13 @@ export interface Episode {
   rebound: ReboundTerms;
   /** Cooling that was put off and is not yet made up, in seconds of the fleet's baseline. */
   debtS: number;
-  /** The most that it has been. */
+  /** The highest `debtS` so far. */
   deepestS: number;
   /** When an event last ruled, the outage began, or power returned. */
   ruledS: number;
   /** When homes were last held back or pushed. */
   pressedS: number;
-  /** When the feeder last read nothing. */
+  /** The time of the latest step in an outage. */
   darkS: number | null;
   /** When the fleet was last seen away from its baseline. */
   unsettledS: number;
@@ -32,10 +32,10 @@ export interface Episode {
 export const MAX_RECOVERY_S = 8 * HOUR_S;
 /** A warm house gains less heat, so debt fades with the house's time constant. */
 const DEBT_LIFE_S = 4 * HOUR_S;
-/** Homes that nobody holds back make up their debt in about this long, and unseen ones are given an hour. */
+/** The debt's time constant once nobody is held back, and while the fleet's power is unknown. */
 const FREE_LIFE_S = 600;
 const UNSEEN_LIFE_S = HOUR_S;
-/** One reading speaks for this long at most, and for this multiple of the baseline at most. */
+/** Bounds on what one reading can add to the debt or repay: its duration, and its multiple of the baseline. */
 const LONGEST_STEP_S = 600;
 const MOST_SHARE = 10;
 /** Homes that return over four times their debt, or over 40 minutes, peak no higher than under a staggered release. */
@@ -60,7 +60,7 @@ const UNOWING: readonly State[] = ['idle', 'capped', 'settling', 'released'];
 
 /**
  * Moves to `state`, or stays in it. `pressing` tells whether homes are being held back, `due` is what the events ask,
- * and `pickup` has the terms that follow an outage. The terms of all that is still owed hold together.
+ * and `pickup` is the rebound cap after an outage. Where debts overlap, the stricter rebound cap holds.
  */
 export function enter(
   episode: Episode,

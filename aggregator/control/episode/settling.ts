@@ -4,17 +4,17 @@ import type { Learning } from '../estimate/estimator.js';
 import { DRAINED_S } from '../steer/regulator.js';
 import type { Episode } from './episode.js';
 
-/** The deeper the debt was, the longer the fade: of the devices' bounds, or of the law, which has a fleet to mix. */
+/** Steering fades over `perDebt` times the deepest debt. The law takes longer than duty bounds, to mix the fleet. */
 const FADE = {
   bounds: { perDebt: 5, mostS: 2.5 * HOUR_S },
   law: { perDebt: 12, mostS: 5.5 * HOUR_S },
 };
-/** A fleet that an event has bunched swings for some cycles, so the meter keeps the cap ready for this long. */
+/** A fleet that an event has bunched swings for some cycles, so the regulator keeps its cap for at least this long. */
 const WATCH_S = HOUR_S;
-/** After the last home has returned, the fleet needs this long to look like itself. */
+/** The fleet counts as calm this long after the last home returned, or after it was last away from its baseline. */
 const CALM_S = HOUR_S / 2;
 
-/** `paced` tells whether the devices' own duty does the steering. */
+/** How long steering takes to fade. `paced` tells whether devices are steered by bounds on their own duty. */
 export function fadeS({ deepestS }: Episode, paced: boolean): number {
   const { perDebt, mostS } = paced ? FADE.bounds : FADE.law;
   return Math.min(Math.max(perDebt * deepestS, 1), mostS);
@@ -25,7 +25,7 @@ export function stateIsOver(episode: Episode, timeS: number, paced: boolean): bo
   return timeS - episode.sinceS > Math.max(fadeS(episode, paced), paced ? 0 : WATCH_S);
 }
 
-/** How much a reading now says of the baseline. `paced` is as above. */
+/** How much the baseline may learn from a reading taken now. */
 export function learningOf(episode: Episode, timeS: number, paced: boolean): Learning {
   const { state, pressedS, ruledS, returnedS, deepestS } = episode;
   const drained = timeS - pressedS > DRAINED_S;

@@ -11,14 +11,14 @@ export type State =
   | 'outage'
   /** The cooling that was put off is made up under the rebound cap. */
   | 'recovery'
-  /** It has been. Steering fades out. */
+  /** The debt is repaid, and steering fades out. */
   | 'settling'
-  /** The meter or the link is silent. Homes return at random, until it is back. */
+  /** The meter or the link is silent. Homes return at random until the silence ends. */
   | 'paused'
   /** The operator, or the time limit, has let the fleet go. Homes return at random. */
   | 'released';
 
-/** What is so at one step. */
+/** The conditions, at one step, that decide the next state. */
 export interface Signs {
   /** The operator has released the fleet, or only observes. */
   letGo: boolean;
@@ -26,14 +26,14 @@ export interface Signs {
   event: boolean;
   /** A cap in kW is due. */
   cap: boolean;
-  /** And it is holding homes back. */
+  /** The regulator is holding homes back to meet a limit in kW. */
   capBinds: boolean;
   dead: boolean;
   silent: boolean;
   repaid: boolean;
-  /** The state's own time is up: the fading, or the homes' return. */
+  /** Steering has faded out (when settling), or the homes have returned and calmed down (in any other state). */
   over: boolean;
-  /** Too long has passed since the last event or outage began to be made up. */
+  /** The longest time allowed for a recovery has passed since the last event or outage. */
   overdue: boolean;
 }
 

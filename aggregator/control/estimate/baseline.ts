@@ -1,5 +1,5 @@
 // What the meter would read with no event: a Kalman filter on a level that moves as it usually does at this time of
-// day, with a trend and a slope against unusual weather. While it is not fed, in an event and its recovery, it forecasts.
+// day, with a trend and a slope against unusual weather. In an event and its recovery it only forecasts.
 import { clamp } from '../../../shared/clamp.js';
 import { DAY_S, HOUR_S } from '../../../shared/units.js';
 import { correct, independent, propagate, type Belief } from './kalman.js';
@@ -7,7 +7,7 @@ import { daysKnownAt, learnDay, passTime, unknownDay, usualChange, type UsualDay
 
 /** The filter's states, by their place in the belief. */
 const LEVEL_KW = 0;
-/** What neither the usual day nor the weather explains. */
+/** The change in load that neither the usual day nor the weather explains. */
 const TREND_KW_PER_H = 1;
 const SLOPE_KW_PER_K = 2;
 
@@ -18,7 +18,7 @@ export interface Baseline {
   feltC: number | null;
   /** How far the last minute's readings were from the level. A cloud or a chance bunching fades from the forecast. */
   offsetKw: number;
-  /** The mean square of that over the last hour. */
+  /** The mean square of `offsetKw` over the last hour. */
   scatterKw2: number;
 }
 
@@ -31,11 +31,14 @@ export interface Nameplate {
 const WEATHER_LAG_S = 150;
 /** Cooling load is roughly proportional to the outdoor temperature above this. */
 const BALANCE_C = 22;
-/** A trend is believed for about this long. */
+/** The time constant with which a trend decays in the forecast. */
 const TREND_LIFE_H = 2.5;
-/** The first doubt about the trend, as a share of the load in an hour. */
+/** The trend's initial standard deviation, as a share of the load per hour. */
 const FIRST_TREND = 0.03;
-/** How far each state may wander in an hour, as a share of the load. The more that is known, the less is trend. */
+/**
+ * Process noise: each state's standard deviation over an hour, as a share of the load. The trend gets less once the
+ * weather or the usual day explains part of the change.
+ */
 const WANDER = { level: 0.006, trendBlind: 0.04, trendWithWeather: 0.015, trendWithDay: 0.004, slope: 0.01 };
 /** The load's swings around its level average out over about this long. */
 const FLUCTUATION_S = 600;
@@ -45,9 +48,12 @@ const OFFSET_S = 60;
 const SCATTER_MOVES = 0.5;
 /** The least scatter that is assumed of other load, as a share of the reading. */
 const OTHER_SCATTER = 0.005;
-/** The first guess of the slope, as shares: of the nameplate at least, and of the load that the fleet cannot be. */
+/**
+ * The slope's first guess, per kelvin: at least `ofNameplate` of the nameplate, plus `ofOther` of any load above the
+ * nameplate. `doubt` is its relative standard deviation.
+ */
 const SLOPE_GUESS = { ofNameplate: 0.02, ofOther: 0.03, doubt: 0.5 };
-/** For that guess, the fleet runs half of the time at most, and it is at least this warm. */
+/** The slope's first guess assumes at most this duty, and at least this many kelvin above BALANCE_C. */
 const GUESS_DUTY = 0.5;
 const GUESS_WARMTH_K = 4;
 /** Wander is scaled by the load, or by this share of the nameplate where the load is small or negative. */
@@ -92,7 +98,7 @@ export function forecastBaseline(
       [0, kept, 0],
       [0, 0, 1],
     ],
-    // A load that scatters also moves, whatever its size.
+    // Scatter adds to the level's process noise: a load that swings also shifts for good, however small its mean.
     [
       variance(WANDER.level) + baseline.scatterKw2 * hours * SCATTER_MOVES,
       variance(trendWander),

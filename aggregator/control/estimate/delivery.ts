@@ -23,7 +23,7 @@ export interface Ledger {
   seconds: number;
   askedKwS: number;
   deliveredKwS: number;
-  /** For a full shed of a free fleet: the reading before it, and then the fall that followed, with its error. */
+  /** For a full shed of a fleet with no debt: the reading at its start, and the fall in its first seconds. */
   edge?: { beforeKw: number; fall?: { kw: number; errorKw: number } };
 }
 
@@ -31,7 +31,7 @@ export interface Ledger {
 const COVERAGE = { sigmas: 1.65, widening: 1.5 };
 /** With no earlier day to go by, other load may move by this share in an hour, unforeseen. */
 const UNFORESEEN_PER_H = 0.08;
-/** The load's scatter tells against a forecast in full after this long, and averages out after three times that. */
+/** The load's scatter adds fully to a forecast's error after this long, and averages out from three times this. */
 const SCATTER_S = 300;
 /** Units finish their minimum on time before they stop. This much of a shed is lost to that, and to the link. */
 const RAMP_S = 60;
@@ -41,7 +41,7 @@ const ENOUGH = { measured: 0.8, typical: 0.5 };
 /** An error of more than this share of the ask hides the shed. */
 const MOST_ERROR = 0.6;
 
-/** A full shed takes this share of the fleet away within seconds of the loop's lag, which no cloud can imitate. */
+/** A full shed drops `share` of the fleet within `withinS` after the loop's lag, which is faster than a cloud acts. */
 const EDGE = { share: 0.75, withinS: 10, sigmas: 2 };
 
 export function openLedger(eventId: string, fromS: number): Ledger {
@@ -66,7 +66,7 @@ export function watchEdge(
   edge.fall = { kw: edge.beforeKw - feederKw, errorKw: (EDGE.sigmas * stepKw * sinceS) / periodS };
 }
 
-/** The error of the baseline's mean over `forS` from `fromS`. `otherKw` is the part of it that nobody declared. */
+/** The error of the baseline's mean over `forS` from `fromS`. `otherKw` is the baseline's undeclared part. */
 export function forecastErrorKw(baseline: Baseline, fromS: number, forS: number, otherKw: number): number {
   const { rmsKw, days } = trackRecord(baseline.day, fromS, forS);
   const recordKw = rmsKw * Math.min(forS / SLOT_S, 1);
@@ -76,7 +76,7 @@ export function forecastErrorKw(baseline: Baseline, fromS: number, forS: number,
   return sigmas * Math.max(recordKw, scatterKw, unforeseenKw);
 }
 
-/** `measured` tells whether the ask rests on the meter, and `lagS` is the loop's. */
+/** `measured` tells whether the fleet's baseline comes from the meter. `lagS` is the period plus the delay. */
 export function deliveryOf(
   { seconds, askedKwS, deliveredKwS, edge }: Ledger,
   errorKw: number,

@@ -41,6 +41,7 @@ import { feelWeather, learnWeather, needRatio, startWeather, typicalDuty, type W
 export interface Beliefs {
   reading: Reading | null;
   baseline: Baseline | null;
+  /** Null until the first step, whose time and temperature start it. A version 1 snapshot has none either. */
   weather: Weather | null;
   noise: Noise;
   sight: Sight;
@@ -61,12 +62,12 @@ export interface Measured {
 /** How much a reading says of the baseline: `level` is for a fleet that is free again, but may still swing. */
 export type Learning = 'all' | 'level' | 'nothing';
 
-/** How far such a fleet may swing, as a share of its baseline. */
+/** How far a fleet may swing while only the `level` is learned, as a share of its baseline. */
 const SWING = 0.1;
 /** A fleet is away from its baseline beyond this share of it, and this many standard deviations of chance. */
 const AWAY = { share: 0.1, sigmas: 2 };
 
-/** A shed's edge is judged on a fleet that owes less than this, once the noise is known from this many readings. */
+/** A shed's first fall is judged only with less debt than this, and with the noise learned from this many readings. */
 const FREE_DEBT_S = 60;
 const KNOWN_NOISE = 30;
 
@@ -87,7 +88,7 @@ export class Estimator {
     this.#beliefs = beliefs;
   }
 
-  /** A trial of the law takes the meter at its word, and its devices, being always steered, learn no duty. */
+  /** Under a configured law, undeclared load counts as the fleet's: devices that are always steered learn no duty. */
   get #sight(): Sight {
     return this.#settings.law ? { ...firstSight(), floorShare: 0 } : this.#beliefs.sight;
   }
@@ -148,7 +149,7 @@ export class Estimator {
     if (learning === 'all') noteStrays(sight, baseline!, this.#settings, timeS);
   }
 
-  /** With `asBegun`, what the fleet's absence has shown is left out, so that no target moves to meet the load. */
+  /** With `asBegun`, the load left during this shed or outage is ignored, so that no target moves to meet the load. */
   feeder(debtS: number, asBegun: boolean): Feeder {
     const { devices, ratedKw } = this.#settings;
     const loadKw = levelKw(this.#beliefs.baseline!);
@@ -193,7 +194,7 @@ export class Estimator {
     feeder: Feeder,
   ): Delivery | undefined {
     const beliefs = this.#beliefs;
-    // A target that the meter cannot check is a shed too, where it asks for less.
+    // Where the meter cannot see the fleet, a target under the baseline is reported as a shed.
     const lowers = phase === 'target' && multiple < 1 && this.view === 'blind';
     if (phase !== 'shed' && !lowers) {
       beliefs.ledger = null;

@@ -1,5 +1,5 @@
-// The fleet as the controller pictures it: power that flows between idle, queueing and running homes. It needs no
-// thermal parameter. What it gets wrong, the observer corrects from the meter as drift and as the queue's weight.
+// The controller's model of the fleet: power that flows between idle, queueing and running homes. It needs no thermal
+// parameter. The observer corrects its errors from the meter, through the drift and the queue's weight.
 import { clamp } from '../../../shared/clamp.js';
 import { switchChance, type Rates } from '../../../shared/rates.js';
 
@@ -36,13 +36,13 @@ export const RUN_S = 1100;
 const REST_S = 600;
 export const DRIFT_LIFE_S = 450;
 
-/** The rest of the idle homes are inside their minimum off time. */
+/** The share of idle homes that a boost can start. The rest are inside their minimum off time. */
 const BOOSTABLE_SHARE = 0.8;
 /** Starts take the hottest homes out of a deep queue, which loses weight this much faster than homes. */
 const DEPLETION = 2;
-/** This share of the fresh homes is past its minimum on time. */
+/** The share of `freshKw` that is past its minimum on time, and so can be stopped. */
 const CUTTABLE_SHARE = 0.5;
-/** The time that a home takes to cool back is reckoned within these duties. */
+/** Bounds on the duty from which `freshS` works out how long a home takes to cool back. */
 const DUTY = { least: 0.1, most: 0.7 };
 
 export function runningKw(flow: Pick<Flow, 'feederKw'>, feeder: Feeder): number {

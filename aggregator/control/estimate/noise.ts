@@ -12,6 +12,7 @@ export interface Noise {
   count: number;
 }
 
+/** The means run over about this many readings. */
 const MEMORY = 300;
 
 export function unknownNoise(): Noise {

@@ -19,17 +19,17 @@ export interface LoopSettings {
 const POWER_KW = 0;
 const LOG_QUEUE = 2;
 
-/** First doubts: of the power, as a share of the fleet's baseline; of the queue, in e-folds. */
+/** Initial standard deviations: of the power, as a share of the fleet's baseline, and of the queue's logarithm. */
 const FIRST_DOUBT = { power: 0.05, logQueue: 0.3 };
-/** After a guess the queue is known to an e-fold, and whatever happens next is put down to it, not to drift. */
+/** Standard deviations after `assumeQueue`. The drift's is cut, so that the next errors correct the queue instead. */
 const GUESS_DOUBT = { logQueue: 1, driftShare: 0.1 };
 /** A tenth of a unit: the least that a queue weighs, and the least error of a reading. */
 const LEAST_UNITS = 0.1;
 /** The step in the queue's logarithm by which the model's slope is found. */
 const NUDGE = 0.01;
-/** Even a stopped fleet is taken to switch this much, as a share of its usual. */
+/** Even a stopped fleet is assumed to switch at this share of its usual rate. */
 const LEAST_ACTIVITY = 0.1;
-/** The doubt, in e-folds, about a queue whose homes have all been replaced. */
+/** The standard deviation that the queue's logarithm gains when all of its homes are replaced. */
 const TURNOVER_DOUBT = 0.3;
 /**
  * How many e-folds one reading may move the queue, since the linearisation holds for about one. A queue believed too
@@ -79,7 +79,10 @@ export class Observer {
     this.#sent.push({ fromS: this.#timeS + this.#settings.delayS, rates });
   }
 
-  /** Replaces what was learned of the queue by a rough guess. Such a queue cannot be under plain rates. */
+  /**
+   * Replaces the estimate of the queue by a rough guess. Plain rates still in flight would empty that queue at once in
+   * the model, so their on-rate is taken as 0.
+   */
   assumeQueue(queueKw: number, feeder: Feeder): void {
     this.#flow = { ...this.#flow, queueKw, driftKwPerS: 0 };
     const powerKw = Math.sqrt(this.#covariance[POWER_KW]![POWER_KW]!);

@@ -8,13 +8,13 @@ export interface Reading {
 
 /** A feeder that should have this many units running, and this share of them all, never reads nothing by chance. */
 const BUSY = { units: 15, share: 0.03 };
-/** Shares of the baseline. */
+/** As shares of the baseline: a reading under NOTHING counts as zero, and one over PLENTY as a live feeder. */
 const NOTHING = 0.02;
 const PLENTY = 0.5;
 
 /**
- * Whether the feeder is dead. It dies from one reading to the next, which tells an outage from solar that carries the
- * load through zero. `expectPower` is for when the reading before may have been nothing too: in an outage, or after a shed.
+ * Whether there is an outage. Power must vanish between two readings, since solar also takes the load through zero, but
+ * slowly. With `expectPower`, two zero readings in a row count too: in an outage, or after a shed.
  */
 export function isDead(
   beforeKw: number,

@@ -1,5 +1,5 @@
-// How well the meter sees the fleet, and so which part of the baseline is the fleet's. Nobody has to say: load that was
-// not declared shows as more or less than a fleet could draw, as forecasts that miss, and by outlasting a full shed.
+// How well the meter sees the fleet, and so which part of the baseline is the fleet's. Undeclared load shows in three
+// ways: a level that no fleet of this size could draw, forecasts that miss, and load that stays in a full shed.
 import { clamp } from '../../../shared/clamp.js';
 import { HOUR_S, WEEK_S } from '../../../shared/units.js';
 import type { Split } from '../events/limits.js';
@@ -11,25 +11,25 @@ export interface Sight {
   strayS: number | null;
   /** Whether the meter, less declared load, looks like the fleet alone. */
   alone: boolean;
-  /** Whether its forecast is also better than the devices' knowledge of their own duty. */
+  /** Whether the baseline's forecast is more accurate than the devices' knowledge of their own duty. */
   trusted: boolean;
   /** The share of the baseline that a shed or an outage has shown not to be the fleet's. */
   floorShare: number | null;
 }
 
-/** `proven` by a full shed or an outage, `likely` from the history alone, or `blind`. */
+/** Whether the meter sees the fleet: `proven` by a full shed or an outage, `likely` from history, or not (`blind`). */
 export type View = 'proven' | 'likely' | 'blind';
 
-/** Shares of the nameplate. A level outside `ever` is remembered for a week; `most` is the highest likely duty. */
+/** Shares of the nameplate. The load is not the fleet's alone if it left `ever` in the last week, or is over `most`. */
 const DUTY = { ever: { least: -0.1, most: 0.95 }, most: 0.8 };
-/** A fleet's duty lies within these multiples of the typical, give or take this. Beyond them is other load, or solar. */
+/** A fleet's duty lies within these multiples of the typical duty, ± `slack`. Beyond that is other load, or solar. */
 const LIKELY = { least: 0.25, most: 1.5, slack: 0.1 };
 /** Devices know their own baseline to about this share, for an hour or two. */
 const OWN_DUTY_ERROR = 0.08;
 const JUDGED_OVER_S = 2 * HOUR_S;
-/** This much may stay in a full shed, as opt-outs do, and the meter still serves. */
+/** Up to this share of the load may stay in a full shed, as opt-outs do, and the meter still counts as the fleet's. */
 const MOST_FLOOR = 0.15;
-/** What a shed seems to show of a mixed feeder's fleet is believed within these multiples of the typical. */
+/** On a mixed feeder, the fleet's size as a shed shows it is kept within these multiples of the typical size. */
 const OF_TYPICAL = { least: 0.5, most: 1.5 };
 /** Gains are scaled by the fleet's baseline, so it is never taken as less than this share of the nameplate. */
 const LEAST_DUTY = 0.02;
@@ -38,7 +38,7 @@ export function firstSight(): Sight {
   return { strayS: null, alone: true, trusted: true, floorShare: null };
 }
 
-/** For each step at which the baseline learns. */
+/** Notes a level that no fleet of this size could draw. Call it at each step in which the baseline learns. */
 export function noteStrays(sight: Sight, baseline: Baseline, fleet: Nameplate, timeS: number): void {
   const duty = levelKw(baseline) / (fleet.devices * fleet.ratedKw);
   if (duty < DUTY.ever.least || duty > DUTY.ever.most) sight.strayS = timeS;
@@ -85,7 +85,8 @@ export function splitBaseline(
   const typicalKw = typicalDuty * fullKw;
   const shownKw = loadKw * (1 - (floorShare ?? 0));
   const measured = alone && (floorShare ?? 0) <= MOST_FLOOR;
-  // A floor of 1 is neighbours' pick-up, a cloud, or a fleet that did not answer, and says nothing of its size.
+  // If no load went away (a floor of 1), neighbours' pick-up or a cloud hid the fleet, or it did not answer. That says
+  // nothing of its size.
   const guessKw =
     floorShare === null || floorShare === 1 || loadKw < typicalKw
       ? typicalKw

@@ -4,13 +4,13 @@ import { DAY_S } from '../../../shared/units.js';
 
 export const SLOT_S = 1800;
 const SLOTS = DAY_S / SLOT_S;
-/** The usual day is a mean of about this many, and the misses of as many are kept. */
+/** The usual day is a mean over about this many days, and forecast errors are kept for as long. */
 const DAYS = 7;
 /** A slot with readings for less of its time says little about it. */
 const LEAST_COVER = 0.8;
 /** Forecasts that began within this many slots of the same time of day are alike. */
 const ALIKE_SLOTS = 2;
-/** With no earlier day, the last six hours are the evidence. */
+/** With no earlier day, a forecast's error is judged from this many recent slots: six hours. */
 const RECENT_SLOTS = 12;
 
 /** A change in the load, and in the weather that calls for cooling. */
@@ -131,7 +131,7 @@ export function trackRecord(day: UsualDay, fromS: number, forS: number): TrackRe
   return { rmsKw: Math.sqrt(square), days: byDay.length };
 }
 
-/** Each surprise stays in the forecast's error from its own slot on. */
+/** A forecast's mean error over `length` slots. Each surprise shifts the level from its own slot to the end. */
 function missKw(surprisesKw: (number | null)[], length: number): number | undefined {
   if (surprisesKw.length < length || surprisesKw.includes(null)) return undefined;
   return surprisesKw.reduce<number>((sum, kw, i) => sum + (kw! * (length - i)) / length, 0);

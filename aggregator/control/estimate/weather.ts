@@ -8,7 +8,10 @@ interface Conditions {
   outdoorC: number;
   /** The sun's heat, as the kelvin of outdoor temperature that would do the same. */
   sunK: number;
-  /** The warmth of a typical day at this hour, up to noon's. On a cool morning the sun alone raises the need. */
+  /**
+   * A typical day's kelvin above EMPTY_BALANCE_C at this hour, capped at noon's. It makes the need rise through a
+   * morning even when the air stays cool, as the sun does.
+   */
   morningK: number;
 }
 
@@ -16,16 +19,16 @@ export interface Weather {
   /** The daily wave of the outdoor temperature: its mean, cosine and sine. It tells the time of day in any zone. */
   wave: Belief;
   now: Conditions;
-  /** As they were while the devices last learned. */
+  /** The conditions under which the devices last learned their duty. */
   usual: Conditions;
-  /** False with no thermometer. The wave is then the typical day's, and only the morning's rise is told. */
+  /** False with no thermometer. The wave is then a typical day's, and only `morningK` changes the need. */
   measured: boolean;
 }
 
-/** The wave's first doubt, and its wander in a day, in kelvin: the mean moves with each front, the shape slowly. */
+/** The wave's initial standard deviations, and their daily growth: fronts move the mean, and the shape only slowly. */
 const FIRST_DOUBT_K = [10, 4, 4];
 const WANDER_K = [2, 0.4, 0.4];
-/** A typical summer day, which is the first guess of the wave. A wave of under `leastSwingK` tells no time. */
+/** A typical summer day, the wave's first guess. A wave flatter than `leastSwingK` does not show the time of day. */
 const TYPICAL_DAY = { meanC: 31, swingK: 5, leastSwingK: 1, noonC: 33.5, warmestS: 16 * HOUR_S };
 const STILL = independent([1, 1, 1]);
 /** The temperature strays this far from the wave, for about an hour at a time. */
@@ -42,9 +45,9 @@ const LIVED_IN_BALANCE_C = 20;
 const EMPTY_BALANCE_C = 23;
 /** Below this much warmth, a ratio would mean nothing. */
 const LEAST_WARMTH_K = 3;
-/** A thermometer that is rained on, or fails low, takes no more than this ratio away from the homes. */
+/** The lowest need ratio, so that a thermometer that is rained on, or fails low, cannot deny homes their cooling. */
 const LEAST_NEED = 0.4;
-/** A smaller rise than this is the morning's last trace in an average, and holds nothing up. */
+/** A smaller rise in `morningK` is only the average still catching up, and sets no floor under the need. */
 const CLEAR_RISE = 1.1;
 /** A unit that is sized as usual would run without stopping this far above the setpoint. */
 const DESIGN_WARMTH_K = 25;
@@ -102,7 +105,7 @@ export function feelWeather(
   Object.assign(now, timeOfDay(wave, timeS));
 }
 
-/** For a step in which the devices learn. */
+/** Moves the usual conditions towards the present ones. Call it for each step in which devices learn their duty. */
 export function learnWeather({ now, usual }: Weather, stepS: number): void {
   const share = -Math.expm1(-stepS / DEVICE_LAG_S);
   for (const part of ['outdoorC', 'sunK', 'morningK'] as const)

@@ -11,11 +11,10 @@ export interface Split {
   otherKw: number;
 }
 
-/** Both hold, so the lower one binds. Either may be Infinity. */
+/** Two limits that hold together, so the lower one binds. Either may be Infinity. */
 interface Limits {
-  /** Of the fleet's baseline. */
+  /** A multiple of the fleet's baseline. */
   multiple: number;
-  /** Of the whole feeder. */
   feederKw: number;
 }
 
@@ -60,7 +59,7 @@ export function askAt(
   return rebound && ask('recovery');
 }
 
-/** Terms under which both hold. */
+/** Rebound caps that satisfy both `a` and `b`. */
 export function stricter(a: ReboundTerms, b: ReboundTerms): ReboundTerms {
   const { multiple, feederKw } = lowest([reboundLimits(a), reboundLimits(b)]);
   const finite = (limit: number) => (limit < Infinity ? limit : undefined);

@@ -7,8 +7,8 @@ import type { LoopSettings } from '../estimate/observer.js';
 export type Aim = 'limit' | 'follow' | 'precool';
 
 /**
- * While homes queue, those back in the band give up their turn at this rate. It trades starts for comfort:
- * twice the rate saves a tenth of the discomfort and costs each home one more start.
+ * While homes queue, running homes that are back in the band stop at this rate, to make room. It trades starts for
+ * comfort: twice the rate saves a tenth of the discomfort and costs each home one more start.
  */
 export const ROTATION_RATE = 1 / 300;
 /** Faster boosts would only find homes inside their minimum off time. */
@@ -17,7 +17,7 @@ const MAX_BOOST_RATE = 1 / 120;
 const PRECOOL_OFF_RATE = 1 / 600;
 /** However quick the loop, a queue drains over this long at least, since meters average their readings. */
 const QUICKEST_DRAIN_S = 30;
-/** A lever is taken to move at least this share of the fleet's baseline, so that its rate stays finite. */
+/** Each rate is assumed to act on at least this share of the fleet's baseline, so that the rate stays finite. */
 const LEAST_LEVER = 0.1;
 
 /** No more than about two thirds of a queue may start before the meter can answer. */
@@ -46,7 +46,7 @@ export function allocate(
 
   const needed = changeKwPerS - flow.driftKwPerS + stoppable / RUN_S;
   const rotationRate = clamp((mostStarts - needed) / atLeastSome(stoppable), 0, ROTATION_RATE);
-  // Rotation that is not at its bound has already met the need.
+  // Below its top rate, rotation was sized to balance `mostStarts`, so the queue may start at full speed.
   const starts =
     rotationRate < ROTATION_RATE ? Math.max(needed, mostStarts) : needed + rotationRate * stoppable;
   const cutRate = clamp(-starts / atLeastSome(runningKw(flow, feeder)), 0, ceiling);

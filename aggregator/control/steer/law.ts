@@ -50,14 +50,14 @@ const SETTLING_RATE_PER_S = 0.1;
 const GAIN_TIMES_DELAY = 4;
 const CYCLE_S = 1800;
 /**
- * No device waits longer than this on average. Longer waits gather alike homes into a bunch that the law then hides,
- * and that rings at 30% once it has faded.
+ * No device waits longer than this on average. Longer waits bunch similar homes together. The law hides that bunch from
+ * the meter, and once the law has faded the power swings by 30%.
  */
 const LONGEST_WAIT_S = 110;
 
 /**
- * The law as strong as a loop with `delayS` allows. Power settles long before the temperatures have mixed, so s falls
- * slowly at first, as `progress` goes from 0 to 1. Homes are served at random, not hottest first: that is what mixes them.
+ * The law, as strong as a loop with `delayS` allows. Power settles long before the temperatures have mixed, so s falls
+ * slowly at first as `progress` goes from 0 to 1. Homes start at random, not hottest first, which mixes them.
  */
 export function settlingRates(feederKw: number, feeder: Feeder, delayS: number, progress: number): Rates {
   if (progress >= 1) return PLAIN_RATES;

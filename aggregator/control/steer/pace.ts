@@ -3,20 +3,23 @@ import { clamp } from '../../../shared/clamp.js';
 import { PLAIN_RATES, type Rates } from '../../../shared/rates.js';
 import { MIN_ON_S } from '../estimate/flow.js';
 
-/** A typical unit's cycle under the rates below, and its minimum off time. */
+/** A typical unit's cycle under `pacedRates`, and its minimum off time. */
 const CYCLE_S = 1200;
 const MIN_OFF_S = 180;
 const SHORTEST_WAIT_S = 30;
-/** Units that are small for their house get warm first. This gives them more, and fades a shed only a little. */
+/** Undersized units get warm first. This gives them more running time, and weakens a shed only a little. */
 const HOTTEST_FIRST_PER_K = 0.7;
 /** Bounds move in steps of this, so that most broadcasts repeat the last. */
 const BOUND_STEP = 0.01;
-/** Steering fades out in two parts. For this share of the time the multiple rises, slowly at first, by this factor. */
+/** For the first `share` of the fade, the multiple rises by `factor`, slowly at first. Then the bounds are lifted. */
 const EASING = { share: 0.7, factor: 1.5 };
-/** Rounds keep rooms near the top of their bands. Random stops, from this rate down, then let them spread out slowly. */
+/** Duty bounds leave rooms near the top of their bands. Random stops, fading from this rate, spread them out again. */
 const SPREADING_RATE = 1 / 300;
 
-/** After a rise, units that start late in their turn overrun it by their minimum on time. The rise starts this much short. */
+/**
+ * When the multiple rises, units overrun their allowance by up to a minimum on time. So the bound starts the share
+ * `short` lower, and reaches its full value over `forS`.
+ */
 const SOFT_START = { short: 0.1, forS: 420 };
 
 export function softened(multiple: number, sinceRiseS: number): number {
@@ -32,22 +35,22 @@ export function eased(multiple: number, progress: number): number {
   return progress > EASING.share ? Infinity : multiple * EASING.factor ** ((progress / EASING.share) ** 2);
 }
 
-/** The rates from when it is lifted. */
+/** The rates for the rest of the fade, after `eased` has lifted the bounds. */
 export function spreadingRates(progress: number): Rates {
   return { ...PLAIN_RATES, shedRate: SPREADING_RATE * clamp((1 - progress) / (1 - EASING.share), 0, 1) };
 }
 
-/** Past this rise, homes that were idle have begun to need cooling, and no multiple of their duty says how much. */
+/** Above this need ratio, homes that were idle have begun to need cooling, which no multiple of their duty can show. */
 const WAKING_RISE = 1.15;
 
-/** The need to go by in a recovery, where a rise that was underrated would leave homes warm. */
+/** The need ratio for a recovery. A steep rise is exaggerated, since underrating it would leave homes warm. */
 export function generous(needRatio: number): number {
   return needRatio * Math.max(needRatio / WAKING_RISE, 1);
 }
 
 /**
- * The rates for devices that know no duty, being of the first release or new: they run a warm home at random for `duty`
- * of the time, whatever the meter says.
+ * The rates for devices with no learned duty: new ones, and those on the first release's firmware. They run a warm home
+ * at random for `duty` of the time, whatever the meter says.
  */
 export function pacedRates(duty: number): Rates {
   const rate = (meanS: number, lockedS: number) => 1 / Math.max(meanS - lockedS, SHORTEST_WAIT_S);

@@ -15,12 +15,12 @@ const GUESSED_E_FOLDS = 2;
 const FULL_QUEUE_DEBT_S = 900;
 /** Homes leave a queue bunched. Random stops inside the band, fading out over this long, mix them again. */
 const MIXING_S = 1300;
-/** Without pressure for this long, the queue is surely empty. */
+/** Once no home has been held back or pushed for this long, the queue is surely empty. */
 export const DRAINED_S = 300;
-/** A guess has at least this share of the nameplate idle, and this share of that waiting. */
+/** `guessQueue` assumes at least these shares: of the nameplate idle, and of the idle homes waiting. */
 const LEAST_IDLE = 0.05;
 const LEAST_WAITING = 0.1;
-/** A gap is closed over one turn of the loop, and over this long at least. */
+/** The gap to the limit is closed over the loop's lag (period plus delay), and over this long at least. */
 const LEAST_HORIZON_S = 20;
 /** The observer leaves about this share of the meter's jitter, by variance. */
 const JITTER_LEFT = 1 / 8;
@@ -30,12 +30,15 @@ const MOST_MARGIN = 0.1;
 const QUICKEST_RISE_S = 60;
 /** A queue that weighs more than this share of the baseline is bunching the fleet. */
 const BUNCHING_QUEUE = 0.5;
-/** Hottest-first steepens once the meter has weighed the queue, and slowly enough to be tracked: turns, plus seconds. */
+/**
+ * After a guess, hottest-first stays gentle while the meter corrects the queue's weight. It then steepens slowly enough
+ * for the observer to follow. Each time is `turns` times the loop's lag, plus `plusS`.
+ */
 const WEIGHING = { turns: 3, plusS: 60 };
 const STEEPENING = { turns: 5, plusS: 300 };
 /** Comfort limits keep a queue within about this of the band. */
 const MOST_EXCESS_K = 3;
-/** Room under a limit is safe with this many horizons of arrivals to spare, and this share of the baseline. */
+/** The reserve in `safeGapKw`: this many horizons of arrivals, and this share of the fleet's baseline. */
 const SAFE = { horizons: 3, share: 0.05 };
 
 export interface Task {
@@ -44,7 +47,7 @@ export interface Task {
   limitAt: (timeS: number) => number;
   /** The rates to send while a limit is far off. */
   slack: Rates;
-  /** Rates that none of the regulator's may be more lenient than. */
+  /** Bounds on the regulator's rates: it starts homes no faster than these, and stops them no slower. */
   atMost?: Rates | undefined;
 }
 

@@ -12,7 +12,7 @@ import { Regulator, type Task } from './regulator.js';
 
 export interface Situation {
   timeS: number;
-  /** This step's reading, if there is one, and the latest. */
+  /** This step's reading, if there is one. `lastKw` is the latest reading, however old. */
   feederKw: number | undefined;
   lastKw: number;
   ask: Ask;
@@ -24,9 +24,9 @@ export interface Situation {
   /** The need for cooling now, over that which the devices have learned. */
   needRatio: number;
   typicalDuty: number;
-  /** Devices may have just booted. Their silence must not be taken for an empty queue. */
+  /** Devices may have just booted and be unable to start yet, which must not be taken for an empty queue. */
   booting: boolean;
-  /** While settling: from 0 to 1. */
+  /** How far the fade has gone, from 0 to 1. Undefined unless settling. */
   progress: number | undefined;
 }
 
@@ -40,10 +40,10 @@ export interface Steered {
 
 /** A limit in kW is near within this share of the fleet's baseline, and stays so for this long. */
 const NEAR = { share: 0.15, forS: 300 };
-/** The fleet may be this much larger than it is taken to be. */
+/** The fleet's true baseline may be this many times its estimate. */
 const UNDERRATED = 1.5;
 
-/** Whether the devices' own duty does the work. A limit in kW alone needs only the meter. */
+/** Whether devices are steered by bounds on their own duty (see pace.ts). A limit in kW alone needs only the meter. */
 export function isPaced(ask: Ask, view: View): boolean {
   return view === 'blind' && ask.multiple < Infinity;
 }
@@ -65,7 +65,9 @@ export class Steering {
 
   steer(situation: Situation): Steered {
     const { timeS, ask, view, feeder, needRatio, typicalDuty, lastKw, limitAt, progress } = situation;
-    const near = this.#nearsLimitInKw(situation);
+    const rise = this.#noteRise(situation);
+    if (nearsLimitInKw(situation, rise)) this.#nearS = timeS;
+    const near = timeS - this.#nearS < NEAR.forS;
     if (ask.phase === 'shed' && ask.multiple === 0) return this.#regulate(situation, undefined);
     if (!isPaced(ask, view))
       return this.#regulate(situation, { aim: aimOf(ask), limitAt, slack: this.#slack(situation) });
@@ -104,14 +106,18 @@ export class Steering {
     return settlingRates(lastKw, feeder, delayS + periodS / 2, progress);
   }
 
-  /** Whether the feeder is near its limit in kW, or a rise in the multiple could take it there. */
-  #nearsLimitInKw({ timeS, lastKw, ask, feeder, booting }: Situation): boolean {
+  /** Returns how far the multiple has risen since the last step. A rise from under 1 begins a soft start. */
+  #noteRise({ timeS, ask, booting }: Situation): number {
     this.#lastMultiple ??= booting ? 0 : 1;
     const multiple = ask.multiple < Infinity ? ask.multiple : 1;
     const rise = Math.max(multiple - this.#lastMultiple, 0);
     if (rise > 0 && this.#lastMultiple < 1) this.#roseS = timeS;
     this.#lastMultiple = multiple;
-    if (lastKw + (UNDERRATED * rise + NEAR.share) * feeder.fleetKw > ask.feederKw) this.#nearS = timeS;
-    return timeS - this.#nearS < NEAR.forS;
+    return rise;
   }
+}
+
+/** Whether the feeder is near its limit in kW, or this `rise` in the multiple could take it there. */
+function nearsLimitInKw({ lastKw, ask, feeder }: Situation, rise: number): boolean {
+  return lastKw + (UNDERRATED * rise + NEAR.share) * feeder.fleetKw > ask.feederKw;
 }
