@@ -35,16 +35,15 @@ export interface Operations {
   alarms(fromMs: number): PastAlarm[];
   /** An event's report as a page, or undefined when there is no such event. Throws an InputError if it has none. */
   report(id: string): Promise<string | undefined>;
-  /** Starts a short full shed, whose delivery is the test's result. Throws an InputError unless the fleet is at rest. */
+  /** Starts a short full shed, whose delivery is the result. Throws an InputError unless the fleet is at rest. */
   testFleet(durationMin: number | undefined, actor: string): FeederEvent;
   /** Throws an InputError for a request that makes no sense. `actor` goes into the record. */
   schedule(request: EventRequest, actor: string): FeederEvent;
   /** A running event is followed by its capped recovery. Undefined when there is no such event. */
   cancel(id: string, actor: string): FeederEvent | undefined;
   /**
-   * Cancels what is running and stops steering; homes return at random over a window.
-   * Alone of the changes, it works while the record cannot be written, and is recorded later.
-   * Returns false if a restart before then would undo it.
+   * Cancels what is running and stops steering; homes return at random over a window. Unlike other changes, it works
+   * while the record cannot be written, and is recorded later. Returns false if a restart before then would undo it.
    */
   release(actor: string): boolean;
   setMode(mode: Status['mode'], actor: string): void;

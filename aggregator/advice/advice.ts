@@ -53,7 +53,7 @@ export function limitsAt(site: Site, ratePerS: number): Limits {
   const { cycleS, ...fleet } = assumedFleet(site);
   const loop: Loop = { ...fleet, r: ratePerS, tau: cycleS, delay: site.delayS, period: site.periodS };
   const [full, fast] = [limitsOf(loop, site.devices), fastEdge(loop)];
-  // Echoes can also steady a loop, but only for one exact cycle time, which no trial should rely on.
+  // Echoes (see `fullResponse`) can steady a loop, but only at one exact cycle time, which no trial should rely on.
   const edge = full.edge.s < fast.s ? full.edge : fast;
   const noise = Math.min(full.noise, edge.s);
   const advised = Math.min(edge.s / GAIN_MARGIN, noise);

@@ -9,7 +9,10 @@ type Setup = Pick<Config, 'law' | 'periodS' | 'delayS' | 'devices' | 'ratedKw'>;
 
 /** Readings are judged as means over this long, about half a cycle. */
 const BLOCK_S = 15 * MINUTE_S;
-/** A strong law soon drags the meter to its aim, and its rates take a while to show the cost. The alarm bridges that. */
+/**
+ * The alarm clears only after this many good blocks in a row. A strong law soon drags the meter to its aim, which hides
+ * the fault until the homes' waits have grown.
+ */
 const CLEAN_BLOCKS = 4;
 /** Warm homes are held off once they wait this long to start, and this many times the 1 / r that was asked for. */
 const HELD_OFF = { waitS: 5 * MINUTE_S, times: 3 };

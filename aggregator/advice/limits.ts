@@ -42,7 +42,7 @@ function scan(loop: Loop, response: (loop: Loop, frequency: number) => Response)
   // The gain falls with frequency, so once the lag has made a whole turn only a cycle's first echoes can matter.
   const last = Math.min(Math.PI / loop.period, 2 * Math.PI * (1 / meanLag(loop) + 2 * startRate(loop)));
   const at = (frequency: number) => ({ frequency, ...response(loop, frequency) });
-  // A sixth of a cycle's own frequency: no mode is slower than that.
+  // As an angular frequency, the start rate is about a sixth of the cycle's own. No mode is slower than that.
   let point = at(Math.min(startRate(loop), last / 10));
   const points = [point];
   while (point.frequency < last) {

@@ -19,7 +19,7 @@ export interface Advice extends Site {
 /** Mean waits from over three minutes down to five seconds. */
 const RATES_PER_S = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2];
 
-/** By flag. Those that a config also has take its limits. */
+/** Each field's flag and range. Fields that a config also has take the config's range. */
 const RANGES = {
   periodS: ['--period-s', 1, 300],
   delayS: ['--delay-s', 0, 600],

@@ -73,7 +73,7 @@ function loopWarnings(law: Law, given: Site): string[] {
   return warnings;
 }
 
-/** The law takes the meter, less declared load, for the fleet. These say when that cannot be right. */
+/** The law takes the meter's reading, less declared load, for the fleet's power. Warns where that cannot be right. */
 export function meterWarnings(law: Law, site: MeteredSite): string[] {
   // Constant rates do not look at the meter.
   if (law.s === 0) return [];

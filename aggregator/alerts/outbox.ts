@@ -2,7 +2,7 @@ import { messageOf } from '../../formats/input/input-error.js';
 import { MINUTE_MS } from '../../shared/units.js';
 import type { Alert, Webhook } from './webhook.js';
 
-/** Of each kind, so that one that flaps cannot crowd out another: this many at once, and then one for each gap. */
+/** Each kind has its own rate limit, so one that flaps cannot crowd out another: `burst`, then one every `gapMs`. */
 const RATE = { burst: 6, gapMs: 5 * MINUTE_MS };
 /** The wait doubles from the first to the longest. */
 const RETRY_MS = { first: 1000, longest: 5 * MINUTE_MS };
@@ -10,7 +10,7 @@ const FAILURES_BEFORE_ALARM = 4;
 /** How long a stop waits for the alert that is on its way. */
 const LAST_CHANCE_MS = 1000;
 
-/** The alerts that one webhook has yet to take. Nothing waits for it, and it keeps at most three of a kind. */
+/** The alerts that one webhook has yet to take, at most three of a kind. Sending never holds up the caller. */
 export class Outbox {
   /** For the `alerts` alarm. */
   fault: string | undefined;
@@ -26,7 +26,7 @@ export class Outbox {
   constructor(private readonly webhook: Webhook) {}
 
   add(alert: Alert): void {
-    // A kind rises and clears by turns. Leaving out a pair keeps the first news, and the last.
+    // Alerts of a kind alternate between raised and cleared. Dropping a pair keeps that, and the oldest and newest.
     const [, ...later] = this.#waiting.filter(({ kind }) => kind === alert.kind);
     if (later.length === 2) for (const old of later) this.#remove(old);
     this.#waiting.push(alert);

@@ -14,14 +14,14 @@ export interface Alert {
 }
 
 export interface Webhook {
-  /** The rest of its address is as good as a password, and is never shown. */
+  /** Names only the host. The rest of the address is as good as a password, and is never shown. */
   name: string;
   /** Rejects, with the cause, unless the receiver took it. */
   post: (alert: Alert, stopped?: AbortSignal) => Promise<void>;
 }
 
 const TIMEOUT_MS = 10_000;
-/** ntfy takes 4,096 bytes, and the message is sent twice. */
+/** ntfy takes 4,096 bytes, and the body holds the message twice: in `message` and in `text`. */
 const MAX_MESSAGE_LENGTH = 500;
 /** Slack reads these three as markup. */
 const ENTITIES: Partial<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };

@@ -7,7 +7,7 @@ import type { FleetTest, NewEvent } from './schemas.js';
 
 export interface ApiAddress {
   url: string;
-  /** Without it the token, if any, comes from LOADMIX_TOKEN. It is never an argument, which `ps` would show. */
+  /** When left out, any token comes from LOADMIX_TOKEN. A token is never an argument, which `ps` would show. */
   tokenFile?: string;
 }
 

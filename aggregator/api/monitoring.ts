@@ -5,13 +5,13 @@ import { PHASES } from '../control/contract.js';
 import type { LiveStatus, Operations } from '../operations.js';
 import { Health } from './schemas.js';
 
-/** These have a series even while they are quiet, so that an alert rule can be tried before it is needed. */
+/** These alarms have a metric even when not raised, so that an alert rule can be tried before it is needed. */
 const ALARM_KINDS =
   'meter broker record controller clock limit outdoor openadr fleet rival delivery recovery alerts law'.split(
     ' ',
   );
 const DISABLING = ['broker', 'record', 'controller', 'rival', 'law'];
-/** These say that the fleet does not do as asked, which at rest it need not. */
+/** Alarms about the fleet's response fail the health check only while something is asked of the fleet. */
 const DISABLING_AT_WORK = [...DISABLING, 'fleet', 'delivery', 'recovery'];
 const RATES = ['off', 'on', 'shed', 'boost', 'cut'] as const;
 

@@ -213,7 +213,7 @@ function statusOf(operations: Operations, readOnly = false): StatusAnswer {
   };
 }
 
-/** Only the dashboard gets past the guard with an Origin. */
+/** The guard refuses commands from other sites, so one with an Origin header came from the dashboard. */
 function actorOf({ headers, ip }: FastifyRequest): string {
   return `${headers.origin === undefined ? 'API' : 'dashboard'} at ${ip}`;
 }

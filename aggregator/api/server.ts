@@ -31,7 +31,7 @@ type Log = Pick<Logger, 'info' | 'warn' | 'error'>;
 const MAX_BODY_BYTES = 256 * 1024;
 const MAX_CONNECTIONS = 256;
 const REQUEST_TIMEOUT_MS = 30_000;
-/** Anyone who can reach the port can be refused, and must not be able to fill the disk with log lines. */
+/** Refusals are logged at most this often, so that strangers cannot fill the disk with log lines. */
 const DENIAL_LOG_GAP_MS = 10_000;
 
 const BODY_FAULTS: Partial<Record<string, string>> = {

@@ -189,7 +189,8 @@ function complete(config: Config, source: string, folder: string): Config {
 function checkBroker(broker: BrokerConfig, source: string): void {
   const fault = (text: string) => new InputError(`${source}: broker.${text}`);
   const embedded = broker.url === undefined;
-  const stray = Object.keys(broker).find((name) => EMBEDDED_FIELDS.some((own) => own === name) !== embedded);
+  const isForEmbedded = (name: string) => EMBEDDED_FIELDS.some((own) => own === name);
+  const stray = Object.keys(broker).find((name) => (embedded ? !isForEmbedded(name) : isForEmbedded(name)));
   if (stray !== undefined) {
     throw fault(
       `${stray} ${embedded ? 'needs broker.url' : 'is for the embedded broker; drop it, or the url'}`,
@@ -204,7 +205,8 @@ function checkBroker(broker: BrokerConfig, source: string): void {
   }
   if (url.username || url.password) throw fault('url holds a login; use broker.username and broker.password');
   if (broker.password && !broker.username) throw fault('password needs broker.username');
-  if (!broker.certFile !== !broker.keyFile) throw fault('certFile and broker.keyFile go together');
+  const hasHalfAPair = broker.certFile ? !broker.keyFile : !!broker.keyFile;
+  if (hasHalfAPair) throw fault('certFile and broker.keyFile go together');
   if ((broker.caFile ?? broker.certFile) && !url.protocol.endsWith('s:')) {
     throw fault('url must start with mqtts:// or wss:// for certificates to be used');
   }

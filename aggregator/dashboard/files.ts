@@ -12,7 +12,7 @@ const TYPES: Partial<Record<string, string>> = {
   '.svg': 'image/svg+xml',
 };
 
-/** By route. The scripts keep their places, since they import each other. */
+/** The folder behind each route. Routes mirror the folders, since the scripts import each other by relative path. */
 const FOLDERS = {
   '/assets': 'aggregator/dashboard/static',
   '/assets/dashboard/browser': 'dist/aggregator/dashboard/browser',

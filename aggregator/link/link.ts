@@ -9,10 +9,10 @@ const LAST_DELIVERY_MS = 2000;
 /** Far more messages than can be on their way back at once. */
 const REMEMBERED_MESSAGES = 256;
 
-/** What hears one more topic over the same connection. */
+/** A subscriber to another topic on the link's connection. */
 export interface Listener {
   readonly topic: string;
-  /** Control does without it, if the broker will not have it. */
+  /** The link drops this subscription if the broker hangs up on it. */
   readonly optional?: boolean;
   /** Called at each new connection. */
   forget?(): void;

@@ -30,12 +30,12 @@ export class Publisher {
     this.#floor = recordedSequence + UNRECORDED_SEQUENCES;
   }
 
-  /** The latest broadcast's. */
+  /** The latest broadcast's sequence number. */
   get sequence(): number {
     return this.#sequence;
   }
 
-  /** For a sequence that devices have had from another aggregator. */
+  /** Continues above a sequence that another aggregator has sent, since devices accept no lower one. */
   skipPast(sequence: number): void {
     this.#floor = Math.max(this.#floor, sequence);
   }

@@ -7,11 +7,11 @@ import { MINUTE_MS } from '../../shared/units.js';
 import type { Clock } from '../clock.js';
 import type { Link, Listener } from './link.js';
 
-/** A standby notice has a broadcast's bytes. This is signed with them, so that no device would take it for one. */
+/** A standby notice is laid out as a broadcast, but its signature also covers this prefix, so no device accepts it. */
 const STANDBY = Buffer.from('standby');
 const asNotice = (body: Uint8Array) => Buffer.concat([STANDBY, body]);
 
-/** Where an aggregator that keeps silent tells the one that speaks of itself. No device listens there. */
+/** Where a silent aggregator announces itself to the one that broadcasts. No device listens there. */
 export function standbyTopic(feeder: string): string {
   return `loadmix/${feeder}/standby`;
 }
@@ -30,8 +30,8 @@ export class Rivals {
     private readonly clock: Clock,
     recordedSequence: number,
   ) {
-    // What this aggregator sent before a restart may be played back, and is no rival's. A sequence from a
-    // clock that ran far ahead would hide every rival, though.
+    // This aggregator's own broadcasts from before a restart may be replayed, and must not count as a rival's. The
+    // bound is for a sequence recorded under a clock that ran far ahead, which would hide every rival.
     const lastSequence = Math.min(recordedSequence, clock.nowMs() + MINUTE_MS);
     const listener = (topic: string, isNotice: boolean): Listener => {
       const receivers = keys.map(({ publicKey }) => {

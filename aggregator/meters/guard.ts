@@ -10,7 +10,7 @@ const DEFAULT_MAX_KW = 1e6;
 /** Under this nothing is running, and what stands by may well draw the same few watts for hours. */
 const NEAR_ZERO_KW = 0.1;
 
-/** No meter resolves a milliwatt. The wrong halves of floats often make less, which would pass for zero. */
+/** No meter resolves a milliwatt. A float read from the wrong words often gives less, which would pass for zero. */
 const LEAST_KW = 1e-6;
 
 /** With a long period, the time limit alone would condemn a meter for one repeat. */
@@ -52,7 +52,10 @@ export function guard(
   let signSettled = minKw < 0 && settings.minKw !== undefined;
   let still = { terms: '', hertz: NaN, sinceMs: 0, repeats: 0 };
 
-  /** A few compressors can truly draw one power for an hour, but the line frequency never stands still. */
+  /**
+   * For how long the reading has not changed. A few compressors can truly draw one power for an hour, so a change in
+   * line frequency also counts as a sign of life.
+   */
   async function stillForS(terms: string): Promise<number> {
     const nowMs = clock.monotonicMs();
     if (terms !== still.terms) {

@@ -69,8 +69,8 @@ export async function signHints(settings: MeterSettings, line: Line): Promise<st
 }
 
 /**
- * The settings near these that give a usual reading, and the other profiles that the meter answers to. To beat
- * a power that is usual already, a setting must also show a line frequency.
+ * Hints at similar settings, and other profiles, that give a usual reading. If the power is usual already, an
+ * alternative must also show a line frequency.
  */
 export async function registerHints(
   settings: MeterSettings,

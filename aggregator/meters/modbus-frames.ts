@@ -28,7 +28,7 @@ export function answersIn(heard: Buffer, question: Question): { answers: Answer[
   let strayBytes = 0;
   for (let at = 0; at < heard.length;) {
     const rest = heard.subarray(at);
-    // An echo and one zero byte pass the CRC as an answer, so the echo goes first.
+    // An echo followed by a zero byte would pass the CRC as an answer, so echoes are ruled out first.
     const echo = rest.subarray(0, request.length).equals(request);
     const found = echo ? undefined : answerAt(rest, question);
     if (found) answers.push(found.answer);

@@ -58,7 +58,7 @@ class ModbusLink {
   readonly #isRtu: boolean;
   readonly #timeoutMs: number;
   readonly #pace: Pace;
-  /** For each shape of RTU answer, the address of a request whose answer may yet come. */
+  /** By unit, table and length, which is all that an RTU answer shows: the address of a request still unanswered. */
   readonly #overdue = new Map<string, number>();
   #wire: ModbusWire | undefined;
   #connecting: AbortController | undefined;
@@ -119,7 +119,7 @@ class ModbusLink {
     const { unitId, table, address, count } = question;
     const shape = `${unitId} ${table} ${count}`;
     if ((this.#overdue.get(shape) ?? address) !== address) {
-      // A gateway passes a late answer even to the next connection. So one is spent, and the line left to drain.
+      // A gateway passes a late answer even to the next connection. So discard one answer, and let the line drain.
       await this.#exchange(question);
       const quietMs = Math.max(Math.min(this.#timeoutMs, 1000), 2 * this.#pace.answerMs);
       await this.#wire?.settle(quietMs, TRIES * quietMs).catch(() => undefined);

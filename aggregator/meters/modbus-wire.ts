@@ -6,7 +6,7 @@ import type { Port } from './modbus-port.js';
 
 export class ConnectionLost extends Error {}
 
-/** What a line has shown of its needs. It outlives a connection. */
+/** The timing that a line has been found to need. It outlives a connection. */
 export interface Pace {
   /** The silence before a request. */
   gapMs: number;
@@ -53,7 +53,7 @@ export class ModbusWire {
   /** Waits until nothing has come for `quietMs`, or for `atMostMs` on a line that is never quiet. */
   async settle(quietMs: number, atMostMs = quietMs + MAX_GAP_MS): Promise<void> {
     const endMs = performance.now() + atMostMs;
-    // What has reached the system but not yet us must not pass for an answer.
+    // Take in bytes that the operating system has buffered, or they would pass for the next request's answer.
     await nextTurn();
     while (await this.#listen(Math.min(this.#heardAtMs + quietMs, endMs)));
   }
@@ -115,7 +115,7 @@ export class ModbusWire {
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
       this.#wake = resolve;
-      // On a busy machine the answer may be waiting behind the timer.
+      // On a busy machine the timer may fire with the answer still unread, so let pending I/O run first.
       timer = setTimeout(() => setImmediate(resolve), leftMs);
     });
     clearTimeout(timer);

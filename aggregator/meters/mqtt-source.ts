@@ -69,7 +69,7 @@ export function mqttSource(
         : undefined;
       if (askTopic) client.publish(askTopic, '');
     });
-    // A broker that withholds these does not stop the power from being read.
+    // Voltages and time stamps are optional: the power is still read if the broker refuses their topics.
     const others = witnesses.flatMap((witness) => witness.topics).filter((topic) => !topics.includes(topic));
     if (others.length > 0) client.subscribe(others, () => undefined);
   });
@@ -88,7 +88,7 @@ export function mqttSource(
     if (stale) throw new Error(`stale: nothing new on ${stale.topic} for more than ${staleAfterS} s`);
     const objection = witnesses.map((witness) => witness.objection()).find(Boolean);
     if (objection) throw new Objection(objection);
-    // A measurement is new once every term that is not resting has been sent again.
+    // A measurement is new once every term has been sent again, except those that are unwired or quiet at zero.
     const awaited = readings.filter((_, i) => !terms[i]!.mayBeOld);
     repeated = awaited.some(({ isNew }) => !isNew) || !readings.some(({ isNew }) => isNew);
     if (!repeated) for (const reading of readings) reading.markRead();

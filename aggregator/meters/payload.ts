@@ -40,7 +40,7 @@ export function numbersIn(payload: Buffer, keys: readonly string[]): number[] | 
   return (Array.isArray(value) && value.length > 0 ? value : [value]).map(toNumber);
 }
 
-/** The same, added up. */
+/** The sum of `numbersIn`. */
 export function numberIn(payload: Buffer, keys: readonly string[]): number | undefined {
   const terms = numbersIn(payload, keys);
   return terms && toNumber(terms.reduce((sum, term) => sum + term, 0));

@@ -4,7 +4,7 @@ import { max } from 'd3-array';
 import { clamp } from '../../shared/clamp.js';
 import { HOUR_S } from '../../shared/units.js';
 
-/** As much as is known. A limit that is given replaces the default. */
+/** What is known of a feeder's size. `minKw` and `maxKw` replace the limits that its history would set. */
 export interface FeederSize {
   devices?: number | undefined;
   ratedKw?: number | undefined;
@@ -38,7 +38,10 @@ const STEP_READINGS = 3;
 const CHANCE = { units: 4, withinS: 10, mostUnits: 15 };
 /** Clouds move a feeder with solar by up to half within 90 s. */
 const CLOUD = { share: 0.5, edgeS: 90 };
-/** The change that passes however soon it comes: shares of the reading and of the range seen, and usual changes. */
+/**
+ * A change is always believed up to the largest of: a share of the reading, a share of the range seen, and a multiple
+ * of the usual change.
+ */
 const ORDINARY = { ofReading: 0.2, ofRange: 0.1, changes: 6 };
 /** The usual change is a mean over about this many readings. */
 const CHANGE_MEMORY = 20;
@@ -58,7 +61,7 @@ interface Point {
 
 /** Judges one meter's readings, in order of time. */
 export class ReadingScreen {
-  /** Whether the latest reading, in being believed, bore out the doubted ones just before it. */
+  /** Whether the latest believed reading confirmed the doubted ones just before it. */
   boreOut = false;
   readonly #size: FeederSize;
   readonly #fleetKw: number | undefined;
@@ -69,11 +72,11 @@ export class ReadingScreen {
   #latestChangeKw = 0;
   #usualChangeKw = 0;
   #changes = 0;
-  /** The doubted readings since the last believed one, as long as they tell one story. */
+  /** The latest run of doubted readings with one `story`: the same kind of doubt and, for jumps, one direction. */
   #run: { story: string; sinceS: number; latest: Point; readings: number; measured: number } | undefined;
   #asked: Steering & { untilS: number; readings: number } = { untilS: -Infinity, readings: Infinity };
 
-  /** `peakKw` is for a series that is known whole. */
+  /** Give `peakKw` when the whole series is known beforehand, as in an evaluation. */
   constructor(size: FeederSize, peakKw = 0) {
     const { devices, ratedKw } = size;
     this.#size = size;
@@ -83,7 +86,7 @@ export class ReadingScreen {
     this.#seen = { lowKw: 0, highKw: peakKw, forS: this.#hasHindsight ? Infinity : 0 };
   }
 
-  /** Undefined for a reading to believe. `repeated` marks a measurement that was judged before, which proves nothing. */
+  /** Undefined for a reading to believe. A `repeated` measurement was judged before, and so confirms nothing. */
   judge(timeS: number, powerKw: number, steering: Steering = {}, repeated = false): Doubt | undefined {
     const now = { timeS, powerKw };
     const aimKw = this.#aimKw(timeS, steering);
@@ -124,7 +127,7 @@ export class ReadingScreen {
     const [lastKw, towardsKw] = [last.powerKw, aimKw ?? last.powerKw];
     const nearestKw = clamp(powerKw, Math.min(lastKw, towardsKw), Math.max(lastKw, towardsKw));
     const dead = this.#isDead(powerKw, nearestKw);
-    // The fleet is let go for want of readings, which must not make the same zero credible.
+    // Doubted readings make the controller end the shed. That change must not make the same zero credible.
     const stillDead = this.#run?.story === 'dead' && this.#isDead(powerKw, lastKw);
     if (Math.abs(powerKw - nearestKw) <= this.#slackKw(now, last) && !stillDead) return undefined;
     const change = `from ${showKw(last.powerKw)} to ${showKw(powerKw)}`;
@@ -168,7 +171,7 @@ export class ReadingScreen {
     );
   }
 
-  /** Where the fleet may be taking the reading, while it answers a new command. */
+  /** The power that the feeder may be heading for, while the fleet answers a new command. */
   #aimKw(timeS: number, { shed, limitKw }: Steering): number | undefined {
     const [before, last, { highKw }] = [this.#asked, this.#last, this.#seen];
     const limitStands =
@@ -202,7 +205,8 @@ export class ReadingScreen {
     run.readings++;
     if (!repeated) run.measured++;
     if (kind === 'lone') return run.readings >= STEP_READINGS && run.measured > 1;
-    // A history that began at a quiet moment gives way to a live load that has outlasted it.
+    // The range learned in a quiet spell may be too small. A changing load beyond it is believed once it has lasted
+    // longer than that history.
     const outlasts = now.timeS - run.sinceS > Math.max(HOUR_S, this.#seen.forS);
     const limitIsOurs = (now.powerKw < 0 ? this.#size.minKw : this.#size.maxKw) === undefined;
     return (
@@ -224,7 +228,7 @@ export class ReadingScreen {
 
   #learnChange(changeKw: number, { powerKw }: Point): void {
     this.#latestChangeKw = changeKw;
-    // One step, such as a shed's, must not pass for the feeder's habit.
+    // One large step, such as a shed's, must not inflate the usual change.
     const habitKw = Math.min(changeKw, ORDINARY.ofReading * Math.abs(powerKw) + this.#chanceKw);
     this.#usualChangeKw += (habitKw - this.#usualChangeKw) / Math.min(++this.#changes, CHANGE_MEMORY);
   }

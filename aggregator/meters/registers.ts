@@ -47,7 +47,7 @@ export function decodeRegister(register: Register, words: readonly number[], ord
   const absent = isFloat
     ? !Number.isFinite(value)
     : NO_VALUE[type.startsWith('u') ? 'unsigned' : 'signed'].test(digits);
-  // A NaN may also be made of the wrong words.
+  // A NaN may also come from a wrong address or word order, so only an integer's code counts as NoValue.
   if (absent) throw new (isFloat ? Error : NoValue)(`${holds}, which means "no value"`);
   if (value !== 0 && Math.abs(value) < SMALLEST_FLOAT) {
     throw new Error(`${holds}, or ${value.toPrecision(2)}, which is no measurement`);

@@ -13,7 +13,7 @@ export interface Outcome {
   fault?: string | undefined;
 }
 
-/** Doubt that lasts this long, and for more readings than a true step costs, has the fleet let go. */
+/** Doubt becomes a fault at this many readings, one more than a true step costs. Lone jumps must also last `forMs`. */
 const LONG_DOUBT = { forMs: 55_000, readings: 3 };
 /** A meter is erratic when so many of its latest readings stood alone, each for less time than a cloud takes. */
 const ERRATIC = { lone: 5, of: 30, withinMs: 150_000 };

@@ -25,7 +25,8 @@ export function meterSettings(config: OneMeter): MeterSettings {
   if (sunspec && register) throw refuse('finds its own registers; remove register or profile');
   if (!sunspec && settings.sunspecMeter) throw refuse('needs the profile sunspec to use sunspecMeter');
   if (unit === undefined) throw refuse('needs unit: W, kW or MW');
-  if (modbus !== (address?.protocol.startsWith('modbus') ?? false)) {
+  const hasModbusUrl = address?.protocol.startsWith('modbus') ?? false;
+  if (modbus !== hasModbusUrl) {
     throw refuse(`needs a url such as ${modbus ? 'modbus-tcp://HOST:502' : 'mqtt://HOST:1883'}`);
   }
   if (!address && (config.username ?? config.password ?? config.caFile) !== undefined) {

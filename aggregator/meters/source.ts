@@ -4,7 +4,7 @@ export interface Remarks {
   repeated?: boolean | undefined;
   /** Why it may be the wrong thing that is being read. */
   caution?: string | undefined;
-  /** What a second meter took from it. */
+  /** The second meter's reading, which has been subtracted. */
   subtractedKw?: number;
 }
 
@@ -12,7 +12,7 @@ export interface Remarks {
 export interface Source {
   /** One value for each register or message, in the meter's own unit. */
   readTerms(): Promise<number[]>;
-  /** Where the meter has it. */
+  /** Absent for a meter that gives no line frequency. */
   readFrequencyHz?: (() => Promise<number>) | undefined;
   remarks?(): Remarks;
   close(): Promise<void>;

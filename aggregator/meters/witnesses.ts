@@ -9,13 +9,13 @@ import { matches } from './topic-reading.js';
 export interface Witness {
   readonly topics: readonly string[];
   receive(topic: string, payload: Buffer): void;
-  /** Why the power is no reading. */
+  /** Why the power must not be used, if there is a reason. */
   objection(): string | undefined;
 }
 
 /** A lost phase still shows what the others induce in it. */
 const LIVE_SHARE = 0.5;
-/** Under this the supply is out, and no power is a true reading. */
+/** With every phase under this, the supply is out, and a reading of zero is true. */
 const LEAST_VOLTS = 30;
 
 /** A phase with no voltage has a blown fuse or a loose lead, and its power is missing from the sum. */
@@ -51,23 +51,23 @@ export function phaseWitness(
 const CLOCK_SET_SINCE_MS = Date.UTC(2020, 0);
 const FURTHEST_ZONE_MS = 15 * HOUR_MS;
 
-/** A gateway that works off a backlog delivers old readings on schedule. */
+/** Objects to old time stamps: a gateway that works off a backlog delivers old readings at the usual pace. */
 export function stampWitness(filter: string, path: string, staleAfterS: number, clock: Clock): Witness {
   const keys = parsePath(path);
   let late: { byS: number; heardMs: number } | undefined;
-  /** As of the last fresh stamp: how far our two clocks were ahead of the meter's. */
+  /** As of the last fresh stamp: the meter's zone offset, and how far our monotonic clock was ahead of the stamp. */
   let fresh: { zoneMs: number; monotonicMs: number } | undefined;
 
   function latenessS(stampMs: number, zoned: boolean): number {
     const behindMs = clock.nowMs() - stampMs;
     if (!zoned && Math.abs(behindMs) > FURTHEST_ZONE_MS) return 0;
-    // A local time is some quarter hours off, and then moves only by summer time's hour.
+    // A stamp with no zone is off by whole quarter hours. Once known, that offset moves only by summer time's hour.
     const [knownMs, stepMs] = fresh ? [fresh.zoneMs, HOUR_MS] : [0, 15 * MINUTE_MS];
     const zoneMs = zoned ? 0 : knownMs + stepMs * Math.round((behindMs - knownMs) / stepMs);
     const byDayMs = zoned ? behindMs : Math.abs(behindMs - zoneMs);
     const monotonicMs = clock.monotonicMs() - stampMs;
     if (Math.abs(byDayMs) <= 1000 * staleAfterS) fresh = { zoneMs, monotonicMs };
-    // Our own time of day may have jumped.
+    // Our time of day may have jumped, so the stamp must be late by the monotonic clock too.
     return Math.min(byDayMs, monotonicMs - (fresh?.monotonicMs ?? -Infinity)) / 1000;
   }
 

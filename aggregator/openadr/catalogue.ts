@@ -41,13 +41,13 @@ export class Catalogue {
     );
   }
 
-  /** Those that are not over, and from a server that cannot filter, also those that ended lately. */
+  /** The events that are not over. A server that cannot filter also gives those that ended lately. */
   async activeEvents(programs: readonly Program[], nowMs: number): Promise<Listed[]> {
     const active: Query = [['active', 'true']];
     this.#refusesActive = false;
     return this.events(programs, nowMs, active).catch(async (error: unknown) => {
       whenRefused(UNKNOWN_PARAMETER, undefined)(error);
-      // If it was the targets that were refused, their events must not pass for cancelled.
+      // Was it `active` that was refused, or our targets? Refused targets must not make their events look cancelled.
       this.#refusesActive = await this.#vtn
         .list('/events', active, () => false)
         .then(() => false, whenRefused(UNKNOWN_PARAMETER, true));

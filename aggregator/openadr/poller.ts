@@ -13,6 +13,8 @@ import { Refusal, Vtn, type Listed } from './vtn.js';
 
 const SOURCE = 'openadr';
 const MAX_BACK_OFF_MS = 300_000;
+/** A wait grows at random by up to this share, so that clients do not return to a recovering server together. */
+const BACK_OFF_JITTER = 0.2;
 const MAX_RETRY_AFTER_MS = HOUR_MS;
 /** The schedule holds 5,000, and the operator's own need room too. */
 const MAX_EVENTS = 4500;
@@ -75,8 +77,7 @@ export class Poller {
       this.#alarm(`OpenADR: ${trouble}: ${messageOf(error)}`);
       const backOffMs = Math.min(pollMs * 2 ** (this.#failures - 1), MAX_BACK_OFF_MS);
       const askedMs = error instanceof Refusal ? Math.min(error.retryAfterMs, MAX_RETRY_AFTER_MS) : 0;
-      // The jitter keeps many clients from returning to a recovering server together.
-      return Math.max(pollMs, backOffMs, askedMs) * (1 + 0.2 * Math.random());
+      return Math.max(pollMs, backOffMs, askedMs) * (1 + BACK_OFF_JITTER * Math.random());
     }
   }
 
@@ -85,7 +86,7 @@ export class Poller {
     this.#vtn.close();
   }
 
-  /** The past takes no room in the schedule, and the far future only what is left. */
+  /** Translates the events, leaving out past ones. With too many, the furthest and the unsupported are dropped. */
   #translate(listed: readonly Listed[], programs: readonly Program[], nowMs: number): OutsideEvent[] {
     const isNear = ({ unsupported, startMs }: OutsideEvent) => !unsupported && startMs < nowMs + HORIZON_MS;
     let events: OutsideEvent[] = [];

@@ -25,7 +25,7 @@ export class Reporter {
     this.#operations = operations;
   }
 
-  /** Returns what is asked for and cannot be given. Throws after trying all, if the server took not all. */
+  /** Returns the requests that cannot be met. If the server rejects a report, throws after trying the others. */
   async send(active: readonly Listed[], listAll: () => Promise<Listed[]>, nowMs: number): Promise<string[]> {
     const unmet: string[] = [];
     const owed = new Map<VtnEvent, DueReport[]>();
@@ -90,7 +90,7 @@ export class Reporter {
         const contents = isHeld ? undefined : fillReport(report, this.#operations);
         if (contents) {
           if (allowance-- <= 0) break;
-          // 3.0 needs programID, and 3.1 passes over it. A conflict is our own report only if the list may hide that.
+          // 3.0 needs programID, and 3.1 ignores it. A 409 means "already sent" only if reports cannot be listed.
           const taken = await this.#vtn
             .post('/reports', { programID, eventID, clientName, reportName, ...contents })
             .then(() => true, whenRefused([409], held === undefined))

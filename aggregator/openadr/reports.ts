@@ -5,6 +5,8 @@ import type { ReportDescriptor, VtnEvent } from './objects.js';
 import { HORIZON_MS, timelineOf, unroll, type Interval, type IntervalPlan } from './timeline.js';
 
 const MAX_SAMPLES = 1000;
+/** An interval with less than this share of its samples is marked ESTIMATED. */
+const WHOLE_SHARE = 0.9;
 
 /** For each payload type, what is averaged and in which units, the default first. */
 const READINGS = new Map<string, { column: 'feederKw' | 'baselineKw'; units: string[] }>([
@@ -26,7 +28,7 @@ export function canReport({ payloadType, units, historical }: ReportDescriptor):
   return !!reading && historical !== false && (!units || reading.units.includes(units.toUpperCase()));
 }
 
-/** Those whose last interval ended within the horizon. */
+/** The reports whose last interval ended within the past HORIZON_MS. */
 export function dueReports(event: VtnEvent, client: string, nowMs: number): DueReport[] {
   const timeline = timelineOf(event, client);
   const perPass = timeline.intervals.length;
@@ -82,7 +84,7 @@ export function fillReport({ descriptor, intervals }: DueReport, operations: Ope
     const value =
       meanKw === undefined ? undefined : meanKw * (units === 'KWH' ? (endMs - startMs) / 3_600_000 : 1);
     const whole =
-      powersKw.length >= Math.floor(0.9 * Math.min((endMs - startMs) / periodMs, MAX_SAMPLES / 2));
+      powersKw.length >= Math.floor(WHOLE_SHARE * Math.min((endMs - startMs) / periodMs, MAX_SAMPLES / 2));
     return { id, startMs, endMs, value, whole };
   });
   if (measured.every(({ value }) => value === undefined)) return undefined;

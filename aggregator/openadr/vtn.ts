@@ -10,9 +10,11 @@ import type { OpenAdrConfig } from './config.js';
 const PAGE_SIZE = 50;
 const MAX_LIST_LENGTH = 10_000;
 const MAX_LIST_BYTES = 16 * 2 ** 20;
-/** Before the past is left out: five years of quarter hours, from a server that cannot filter. */
+/** The most that is read, past events included: five years of quarter hours, from a server that cannot filter. */
 const MAX_READ = { objects: 200_000, bytes: 256 * 2 ** 20 };
 const TIMEOUT_MS = 30_000;
+/** A token is renewed after this share of its life, ahead of its expiry. */
+const RENEW_AT_SHARE = 0.9;
 
 const AuthServer = Type.Object({ tokenURL: Type.String() });
 const Grant = Type.Object({
@@ -74,7 +76,7 @@ export class Vtn {
   }
 
   /**
-   * Every object of a collection that is `wanted`, or an error: never a part. Pages overlap by one object, since a deletion
+   * Every `wanted` object of a collection, or an error: never a part. Pages overlap by one object, since a deletion
    * between two requests would otherwise hide its neighbour, and that would look like a cancellation.
    */
   async list(
@@ -158,7 +160,7 @@ export class Vtn {
       throw new Error('no token was granted; check openadr.clientId, clientSecret and scope');
     const grant = check(Grant, parseJson(text, url.pathname), `the reply to ${url.pathname}`);
     const lifeS = Number(grant.expires_in ?? Infinity);
-    return { value: grant.access_token, renewAtMs: askedMs + 0.9 * 1000 * lifeS };
+    return { value: grant.access_token, renewAtMs: askedMs + RENEW_AT_SHARE * 1000 * lifeS };
   }
 
   async #findTokenUrl(): Promise<URL> {

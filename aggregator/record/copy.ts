@@ -6,7 +6,7 @@ import { damageIn, inTransaction, openDatabase, recordError, rowsOf, type Databa
 /** `summaries` is left out: the copy makes it anew from the readings. */
 const TABLES = ['events', 'actions', 'readings', 'broadcasts'];
 
-/** Slow, so that a leap past damage seldom clears a sound stretch too. */
+/** Leaps past damaged rows grow slowly, so that they seldom skip sound rows too. */
 const LEAP_GROWTH = 1.02;
 
 export interface Rescued {
@@ -48,7 +48,7 @@ function copy<T>(
   access: 'read' | 'salvage',
   write: (db: Database, draftPath: string) => T,
 ): T {
-  // SQLite would lay a log that an earlier file of that name left behind over the copy.
+  // SQLite would apply a write-ahead log left by an earlier file of that name to the copy.
   const taken = [copyPath, `${copyPath}-wal`].find((name) => existsSync(name));
   if (taken !== undefined) throw new InputError(`${taken}: this exists already; give the copy a new name`);
   const db = openDatabase(path, access);

@@ -7,7 +7,7 @@ import { MIGRATIONS, SEEN_AS_LATEST } from './schema.js';
 
 export type Database = DatabaseSyncInstance;
 
-/** To salvage is to read, and to put up with as much damage as SQLite can. */
+/** `salvage` reads, and puts up with as much damage as SQLite can. */
 type Access = 'read' | 'salvage' | 'write';
 
 const DAMAGED = 'the record is damaged; "loadmix rescue" copies what can still be read';
@@ -17,7 +17,7 @@ const APPLICATION_ID = 0x4c4d4958;
 /** How long to wait for another program's lock. */
 const BUSY_MS = 5000;
 
-/** Opens a record and checks what it is. A writer brings it up to the present version; a reader sees it as if so. */
+/** Opens a record and checks what it is. A writer migrates an old one; a reader gets views in the latest layout. */
 export function openDatabase(
   path: string,
   access: Access,
@@ -105,7 +105,7 @@ function migrate(db: Database, version: number, migrations: readonly string[]): 
 export function recordError(path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   if (error instanceof Error && 'syscall' in error) return fileError(path, error);
-  // Not every error of the binding carries SQLite's code, but each has its words.
+  // Not every error of the binding carries SQLite's code, so they are told apart by message.
   const message = messageOf(error);
   if (message.includes('file is not a database'))
     return new InputError(`${path}: this is not a loadmix record, which is the config's record.file`);

@@ -15,7 +15,7 @@ const MAX_BACKLOG = 20_000;
 const PRUNE_ROWS = 10;
 /** The age of the record is counted in its longest summaries. */
 const AGE_SPAN_MS = SUMMARY_SPANS_MS[0]!;
-/** Counting them takes some milliseconds, so it is done once in this many flushes. */
+/** Counting the summaries takes some milliseconds, so it is done once in this many flushes. */
 const FLUSHES_PER_COUNT = 30;
 
 const SQL = {
@@ -71,7 +71,7 @@ export function openRecordWriter(path: string, about: About): RecordWriter {
   }
 }
 
-/** The aggregator's hold on its record. */
+/** The record, opened for writing and locked against other aggregators. */
 export class RecordWriter extends RecordReader {
   readonly #sql: Record<keyof typeof SQL, Statement>;
   readonly #prune: Statement[];
@@ -103,7 +103,7 @@ export class RecordWriter extends RecordReader {
     if (!this.writeThrough(changes)) throw new Error(this.fault);
   }
 
-  /** As `commit`, but returns whether it could. What is staged goes too. */
+  /** As `commit`, but returns false instead of throwing. Staged changes are written too. */
   writeThrough(changes: Changes = {}): boolean {
     this.db.exec('PRAGMA synchronous = FULL');
     this.#write([...this.#updates(changes.state, changes.events), ...this.#inserts(changes)]);

@@ -36,7 +36,7 @@ export interface AggregatorOptions {
   clock?: Clock;
   /** Silent when left out. */
   log?: Logger;
-  /** Only the caller ticks, and so decides how long to listen for a rival first. */
+  /** No timer runs: the caller calls `tick`, and so decides how long to listen for a rival first. */
   manual?: boolean;
   /** Signs in place of the config's key. */
   key?: SigningKey;
@@ -110,7 +110,7 @@ async function assemble(
   const outboxes = webhooksOf(config.alerts).map((webhook) => new Outbox(webhook));
   onStop(() => Promise.all(outboxes.map((outbox) => outbox.stop())));
   const journal = new Journal(record, steadyClock, log, (alert) => {
-    // Another alert to a webhook that takes none would only keep that alarm up.
+    // A failing webhook is not sent the alarm about webhooks, which would only keep that alarm raised.
     const able = outboxes.filter(({ fault }) => alert.kind !== 'alerts' || fault === undefined);
     for (const outbox of able) outbox.add({ feeder, ...alert });
   });

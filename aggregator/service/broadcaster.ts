@@ -33,7 +33,7 @@ export class Broadcaster {
     return this.#parts.publisher.sequence;
   }
 
-  /** Whether the fleet is another aggregator's for now. */
+  /** Whether another aggregator steers the fleet, so that this one must keep silent. */
   get yields(): boolean {
     return this.#parts.rivals.steerAfter(this.#steered.sequence);
   }

@@ -6,9 +6,9 @@ import type { SteadyClock } from './steady-clock.js';
 
 /** The two clocks are read one after the other, so they always differ a little. */
 const NOISE_MS = 250;
-/** A larger jump is a leap: the clock was never set, or is now wrong. It does not wait for the events that it skips. */
+/** A larger jump is a leap: the clock was never set, or is now wrong. A leap is followed even if it skips events. */
 const LEAP_MS = 3 * HOUR_MS;
-/** How long a leap that nobody undoes is doubted. */
+/** How long the alarm stands after a leap, unless another leap undoes it. */
 const DOUBT_MS = DAY_MS;
 
 /**

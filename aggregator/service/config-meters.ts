@@ -10,7 +10,7 @@ export function metersOf({ meter, otherLoad }: Config): MeterSettings[] {
   });
 }
 
-/** The clients that a config puts on its broker besides devices: the link, the thermometer, and two for a meter. */
+/** The broker's clients besides devices: the link, the thermometer, and each MQTT meter and its reader. */
 export function otherClientsOf(config: Config): number {
   const { host } = new URL(config.broker.url!);
   const onBroker = metersOf(config).filter(

@@ -17,11 +17,11 @@ export interface Power {
   otherKw?: number | undefined;
   /** What the feeder's meter read, where that is not believed. */
   suspect?: Outcome['suspect'];
-  /** For the `meter` alarm. One reading that is held back raises none. */
+  /** For the `meter` alarm. A single doubted reading raises none. */
   fault?: string | undefined;
 }
 
-/** What is asked of the fleet. The schedule gives the shed, since one that is let go for want of readings still runs. */
+/** What is asked of the fleet. The shed comes from the events, since the decision drops it when readings stop. */
 export function steeringOf(decision: Decision, events: readonly ControlEvent[], timeS: number): Steering {
   const { phase, limitKw, baselineKw } = decision;
   const sheds = events.flatMap(({ startS, endS, shed }) =>
@@ -73,7 +73,7 @@ export class FeederMeters {
     return otherLoad && knownLoadKw(otherLoad, nowMs / 1000, timeZone) + this.#lastOtherKw;
   }
 
-  /** Without the second meter the first is not steered on: the fleet would be charged its load. */
+  /** Gives no `feederKw` while the second meter has no reading, since its load would be counted as the fleet's. */
   async #readBoth(steering: Steering): Promise<Power> {
     // One after the other, since the two may share a gateway.
     const { powerKw, suspect, fault } = await this.#feeder.read(steering);

@@ -30,7 +30,7 @@ export class FleetWatch {
       fleet,
       delivery:
         delivery?.verdict === 'short' ? `the shed falls short: ${deliveryWords(delivery)}` : undefined,
-      // With no fleet to steer, this would name the wrong cause.
+      // While the fleet is absent or does not answer, the limit alarm would name the wrong cause.
       limit: limitUnreachable && fleet === undefined ? LIMIT : undefined,
       recovery: stalled,
     };
@@ -44,7 +44,7 @@ export class FleetWatch {
     }
     const nowMs = this.clock.monotonicMs();
     if (nowMs - (this.#scarceSinceMs ??= nowMs) < graceMs) return undefined;
-    // Once raised, it must not clear because the grace has grown.
+    // Once raised, the alarm must not clear when steering ends and the longer grace applies.
     this.#scarceSinceMs = -Infinity;
     const found =
       connected === 0 ? 'no device is' : `only ${figure(connected)} of ${figure(devices)} devices are`;

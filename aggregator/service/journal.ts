@@ -13,7 +13,7 @@ export interface Deed {
 
 export const AGGREGATOR = 'aggregator';
 
-/** A fault that outlasts a restart has raised its alarm again by then. */
+/** An alarm from before a restart is cleared if its fault has not shown again within this long. */
 const INHERITED_FOR_MS = 300_000;
 
 /** Tells the record, the log and the webhooks what happens, and holds the alarms. */

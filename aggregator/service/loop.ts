@@ -129,7 +129,7 @@ export class Loop {
     };
   }
 
-  /** Returns whether it would outlast a restart. */
+  /** Returns whether the release was saved, and so would outlast a restart. */
   release(actor: string): boolean {
     const { steadyClock, schedule, record } = this.#parts;
     const nowMs = steadyClock.nowMs();
@@ -169,7 +169,7 @@ export class Loop {
       if (power.feederKw !== undefined) this.#lastReadingMs = nowMs;
       // With no broadcasts the fleet is let go, and the controller must not think that it is being obeyed.
       const unheard = link.fault !== undefined && (this.#decision.phase !== 'idle' || schedule.hasBusiness());
-      // Nor does a fleet that another aggregator steers show its baseline.
+      // The reading is also withheld while another aggregator steers, since the feeder is then off its baseline.
       this.#act(unheard || broadcaster.yields ? { otherKw: power.otherKw } : power, nowMs);
       const reading = this.#reading(nowMs);
       record.stage({ readings: [{ ...reading, ...this.#decision.delivery }] });

@@ -1,4 +1,4 @@
-// The process that reports.ts starts.
+// The child process in which reports.ts has an event's report made.
 import { constants, setPriority } from 'node:os';
 import { InputError, messageOf } from '../../formats/input/input-error.js';
 import { facts, notice, page, section } from '../../formats/report/page.js';

@@ -28,7 +28,7 @@ const Request = Fields({
 /** The feeder's events. The record holds them all; those still to be acted on are also kept here. */
 export class Schedule {
   #open: EventRow[] = [];
-  /** By id, for sheds that are over. Lists are asked for often, and finding one may read its whole span. */
+  /** A cache for sheds that are over, by id. Lists are frequent, and a look-up may read a shed's whole span. */
   readonly #deliveries = new Map<number, FeederEvent['delivery']>();
 
   constructor(
@@ -39,7 +39,10 @@ export class Schedule {
     this.reload();
   }
 
-  /** After a step of the clock. Events that it skipped were never marked finished, so a step back restores them. */
+  /**
+   * Call after the clock is stepped. Events that a step skipped were never marked finished, so a step back restores
+   * them.
+   */
   reload(): void {
     this.#open = this.record.events(this.steadyClock.nowMs()).filter(({ outcome }) => outcome === null);
   }
@@ -189,7 +192,7 @@ export class Schedule {
     try {
       delivery = this.record.delivery({ id, startMs, endMs: Math.min(endMs, (outcomeMs ?? endMs) + 1) });
     } catch {
-      // Damaged readings have their alarm, and must not hide the events.
+      // Damage to the readings raises the `record` alarm, and must not stop events from being listed.
     }
     if (this.record.fault === undefined) this.#deliveries.set(id, delivery);
     return delivery;

@@ -43,7 +43,7 @@ export class SteadyClock implements Clock {
     this.#leadMs = Math.max(this.#leadMs - ms, 0);
   }
 
-  /** A moment, as the controller is told it. */
+  /** Converts a time on this clock to the controller's time, which never goes back. */
   controlS(timeMs: number): number {
     return (timeMs + this.#leadMs) / 1000;
   }

@@ -84,7 +84,7 @@ const PHASES: Record<Status['phase'], [title: string, meaning: string]> = {
 
 export const NOT_IN_CONTROL = 'Not in control';
 
-/** Says what is so, which is not always what the phase means to do. */
+/** Describes what is really happening, which after a fault differs from what the phase intends. */
 export function phaseWords(status: Status): [title: string, meaning: string] {
   const { phase, mode, broadcast } = status;
   if (broadcast === 'yielding') return ['Standing by', 'Another aggregator steers this feeder.'];

@@ -18,10 +18,13 @@ export interface SteeredStep {
  * where that is less, of the fleet's nameplate power.
  */
 const CAP_TOLERANCE = 0.05;
-/** As for the shed, the load must be known for this share of the time. */
+/** A cap counts as held only if the load is known for this share of the time, as `meanIn` requires for a shed. */
 const MIN_KNOWN = 0.75;
 
-/** The first release let a shed's limit drift up to a load that did not answer, but not this soon. */
+/**
+ * In the first release's records, a shed's limit drifts up to a load that does not answer. So the ask is also taken
+ * from this much of the shed's start, before the drift.
+ */
 const FIRST_S = 300;
 
 /** `fleetKw` is the nameplate power. NaN stands for what the record does not tell. */

@@ -86,7 +86,7 @@ export function evaluate(
     throw new InputError(`There is too little data to evaluate the event of ${start}: ${reason!}`);
   }
 
-  // Events of one day err together. Days are independent, but for the ordinary days that they share.
+  // Errors of events on one day add up in full. Days add as independent, plus a term for the ordinary days they share.
   const dayMarginsKw = groups(events, ({ event }) => formatTime(event.startS, trial.zone).slice(0, 10))
     .map(([, ofDay]) =>
       ofDay.map((result) => result.estimates[baseline]).filter((result) => typeof result === 'object'),

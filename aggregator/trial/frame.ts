@@ -9,7 +9,7 @@ import { TooLittleData, type Load, type Span, type Trial, type TrialEvent } from
 const SLOT_S = 900;
 /** The hours before an event to which a baseline is adjusted. */
 const LEAD_S = 4 * HOUR_S;
-/** How far back those hours may lie, where pre-cooling or another event comes just before. */
+/** How far back the LEAD_S of adjustment may lie, where pre-cooling or another event comes just before. */
 const LOOK_BACK_S = 16 * HOUR_S;
 const MAX_DAYS = 60;
 const MAX_DAYS_AWAY = 120;

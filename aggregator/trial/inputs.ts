@@ -13,7 +13,7 @@ const RESPONSES = [
   { lagS: 16 * HOUR_S, bends: [] },
 ];
 
-/** The weather as each response feels it, which is the same for all of a trial's events. */
+/** A cache of the weather lagged for each of RESPONSES, which is the same for all of a trial's events. */
 const FELT = new WeakMap<Weather, Weather[]>();
 
 export function temperaturesOn({ slots }: Day, weather: Weather): Float64Array {

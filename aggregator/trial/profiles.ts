@@ -8,7 +8,7 @@ import { isWeekend, type Day } from './frame.js';
 /** How much one day counts in another's profile. */
 export interface Kinship {
   halfLifeDays: number;
-  /** Beside 1 for the same day of the week: another workday for a workday, or weekend day for a weekend day. */
+  /** Weights, where the same day of the week has 1. The two kinds of day are workdays and weekend days. */
   sameKind: number;
   otherKind: number;
 }
@@ -26,7 +26,7 @@ export class Profiles {
   readonly width: number;
   /** For each day, quantity after quantity: its values by slot. */
   readonly #values: Float64Array[];
-  /** Likewise, and then a weight of 1 for each slot; all zeros where the slot does not count. */
+  /** Laid out as `#values`, followed by a weight of 1 for each slot. All zeros where the slot does not count. */
   readonly #counted: Float64Array[];
   /** By grouping and day: the decayed sum of `#counted` over the other days of its group. */
   readonly #sums: Float64Array[][];
@@ -88,7 +88,7 @@ export class Profiles {
       for (let i = 0, at = width * slots; i < slots; i++, at++) {
         perWeight[i] = 1 / (otherKind * all[at]! + ofKind * kind[at]! + ofWeekday * weekday[at]!);
       }
-      // The load comes last, so its profile is the one that stays.
+      // Each quantity overwrites `profileKw`. The load comes last, so its profile is the one left there.
       for (let k = 0, at = 0; k < width; k++) {
         for (let i = 0; i < slots; i++, at++) {
           const profile =

@@ -8,7 +8,7 @@ import { clamp } from '../../shared/clamp.js';
 
 /** NaN where the data after the event is missing, or the load has not settled when it ends. */
 export interface Rebound {
-  /** Energy above the baseline, from the event's end until the load has settled, or for as long as the event if that is longer. */
+  /** Energy above the baseline from the event's end until the load settles, over at least the event's length. */
   reboundKwh: number;
   reboundKwhLow: number;
   reboundKwhHigh: number;
@@ -21,7 +21,7 @@ export interface Rebound {
 
 /** An excess under this share of the shed counts as settled, even where the baseline could resolve it. */
 const SETTLED_SHARE = 0.02;
-/** So does one under this share of the baseline's 90% margin, which is a little over a standard deviation. */
+/** An excess also counts as settled under this share of the 90% margin: a little over one standard deviation. */
 const NOISE_SHARE = 0.75;
 
 /** With `wholeWindow`, the energy is that of all the frame's time after the event, settled or not. */

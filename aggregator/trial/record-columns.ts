@@ -17,7 +17,7 @@ const COLUMNS = {
   outdoorC: scaled('outdoor_c'),
   phase: 'phase',
   eventId: 'event_id',
-  // Only a limit makes the controller's baseline worth its decimals.
+  // The controller's baseline is needed only beside a limit, and decimals are slow to print and to parse.
   baselineKw: 'iif(limit_kw ISNULL, NULL, baseline_kw)',
   limitKw: 'limit_kw',
   suspectKw: 'suspect_kw',

@@ -10,8 +10,12 @@ import { columnsOf } from './record-columns.js';
 import type { Span, Trial, TrialEvent } from './trial.js';
 
 const MAX_ALARMS = 100_000;
+/** Other load is used only if it covers this share of the record, since a day without it would get no baseline. */
+const LEAST_OTHER_COVER = 0.9;
+/** Steering begins ahead of its event, to make up for the link's delay. This much is allowed, plus two periods. */
+const STEERING_LEAD_S = 300;
 
-/** Every event that was run. `excluded` holds each stretch in which the fleet was steered, or came back from an outage. */
+/** A trial of every event that was run. `excluded` holds each stretch of steering, or of pick-up after an outage. */
 export function readRecordedTrial(path: string, onProgress?: (share: number) => void): Trial {
   const record = openRecord(path);
   try {
@@ -56,8 +60,7 @@ function trialOf(record: RecordReader, onProgress?: (share: number) => void): Tr
     feeder,
     zone: namedZone(timeZone),
     load,
-    // What only a part of the record has would leave the other days without a baseline.
-    other: other.values.length > 0.9 * load.values.length ? other : undefined,
+    other: other.values.length > LEAST_OTHER_COVER * load.values.length ? other : undefined,
     weather: outdoors.values.length > 0 ? { ...centred, maxGapS: 3 * HOUR_S } : undefined,
     events,
     excluded: digest.excluded,
@@ -67,10 +70,9 @@ function trialOf(record: RecordReader, onProgress?: (share: number) => void): Tr
   };
 }
 
-/** What the record shows of events and outages besides `events`. One's recovery may run into the next. */
+/** The spans disturbed by outages and by events other than `events`. A recovery may run into the next event. */
 export function othersIn({ events: run, excluded, fleet }: Trial, events: readonly TrialEvent[]): Span[] {
-  // Steering begins a little ahead of its event, to make up for the link's delay.
-  const aheadS = 300 + 2 * (fleet?.periodS ?? 0);
+  const aheadS = STEERING_LEAD_S + 2 * (fleet?.periodS ?? 0);
   const steered = excluded.flatMap((span) => {
     const first = events.find((event) => overlap(span, event));
     if (!first) return span;

@@ -20,6 +20,8 @@ const WEEKS = [
 ];
 const INPUT_RIDGE = 1e-3;
 const ADJUSTMENT_RIDGE = 0.03;
+/** How fast a day's weight falls with distance. The weekly pattern is chosen at `first`; then the others are tried. */
+const HALF_LIFE_DAYS = { first: 10, others: [3, Infinity] };
 /** With fewer days than this, each sways the fit enough to matter. */
 const MANY_DAYS = 20;
 
@@ -48,10 +50,10 @@ export function regressor(
       return { ownKw: ownKw!, ordinaryKw, kinship, missKw: mean(misses) ?? 0 };
     };
     const best = (fits: ReturnType<typeof attempt>[]) => least(fits, ({ missKw }) => missKw)!;
-    const weekly = best(WEEKS.map((week) => attempt({ ...week, halfLifeDays: 10 })));
+    const weekly = best(WEEKS.map((week) => attempt({ ...week, halfLifeDays: HALF_LIFE_DAYS.first })));
     return best([
       weekly,
-      ...[3, Infinity].map((halfLifeDays) => attempt({ ...weekly.kinship, halfLifeDays })),
+      ...HALF_LIFE_DAYS.others.map((halfLifeDays) => attempt({ ...weekly.kinship, halfLifeDays })),
     ]);
   };
 }
@@ -68,8 +70,8 @@ function meanMissKw(slots: readonly number[], loadKw: Float64Array, baselineKw: 
 }
 
 /**
- * A day still reaches its own baseline by way of the other days' errors, and of the choice of pattern. Among few
- * days that makes the errors too small, so the whole fit is then made again without each.
+ * A day still influences its own baseline, through the other days' errors and the choice of weekly pattern. With few
+ * days that makes the errors too small, so the whole fit is then repeated without each day in turn.
  */
 export function crossValidate(
   frame: Frame,

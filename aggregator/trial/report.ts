@@ -85,7 +85,7 @@ function eventTable([header, ...rows]: string[][]): Content {
   return html`<div class="long">${table(header, cells)}</div>`;
 }
 
-/** As many as there is room for: first the events with faults, then the latest. The next get their notes alone. */
+/** Sections for as many events as fit: first those with faults, then the latest. The rest get only their notes. */
 function eventSections(evaluation: Evaluation, events: readonly EventResult[]): Content {
   const { zone } = evaluation.trial;
   const waiting = sort(

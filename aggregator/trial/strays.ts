@@ -9,10 +9,13 @@ const DURING = { deviations: 4, share: 0.02 };
 const SUDDEN = { deviations: 7, share: 0.075 };
 const SUSPECT_SHARE = 0.35;
 const MAX_ROUNDS = 3;
+/** Turns a median absolute deviation into a normal distribution's standard deviation. */
+const SIGMAS_PER_MAD = 1.483;
 
 /**
- * Fits without the strays among `days`. `fit` predicts every day from those that are not suspect. Strays would
- * hide each other in a fit on all days, so the first leaves out a third, and the next take back the innocent.
+ * Fits without the strays (days with an unlisted event) among `days`. `fit` predicts every day from those that are not
+ * suspect. Strays would hide each other in a fit on all days, so the first round leaves out the third that dip most,
+ * and later rounds take back those that prove ordinary.
  */
 export function withoutStrays(
   frame: Frame,
@@ -35,7 +38,7 @@ export function withoutStrays(
   };
 }
 
-/** By how much more than days of their kind they fall into the event's hours, deepest first. */
+/** Sorts days by how much more the load falls into the event's hours than is usual for their kind, deepest first. */
 function byDip(frame: Frame, days: readonly Day[]): Day[] {
   const riseKw = ({ loadKw }: Day) =>
     meanIn(frame, frame.during, loadKw) - (meanIn(frame, frame.before.slice(-2), loadKw) || 0);
@@ -55,7 +58,7 @@ function strayDays(frame: Frame, days: readonly Day[], baselinesKw: readonly Flo
   const floorOf = (values: Float64Array | number[], { deviations, share }: typeof DURING) => {
     const middle = middleOf(values) || 0;
     // The upper half alone gives the spread, since events are all in the lower one.
-    const spread = 1.483 * (middleOf(values.filter((value) => value > middle)) - middle || 0);
+    const spread = SIGMAS_PER_MAD * (middleOf(values.filter((value) => value > middle)) - middle || 0);
     return middle - Math.max(deviations * spread, share * usualKw);
   };
 

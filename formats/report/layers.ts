@@ -159,7 +159,7 @@ export function drawKey(layer: Layer, colour: string): Content {
   return svg`<rect y="-6" width="20" height="12" rx="2" fill="${colour}" opacity="${opacity}"/>`;
 }
 
-/** A tenth of a pixel is enough. Renderers drop shapes with huge coordinates, so those are held in. */
+/** Rounds to a tenth of a pixel. Renderers drop shapes with huge coordinates, so those are clamped. */
 export function px(value: number): number {
   return Math.round(10 * Math.max(-1e5, Math.min(value, 1e5))) / 10;
 }

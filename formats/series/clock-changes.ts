@@ -20,7 +20,10 @@ function countNearChanges(wallsS: Float64Array, zone: TimeZone): Map<number, num
   );
 }
 
-/** Only the end of an interval is written as the 02:00 that spring skips, or twice as the 02:00 of autumn. */
+/**
+ * Whether a clock change shows that times mark the ends of intervals. Only an end is written as the 02:00 that spring
+ * skips, or twice as the 02:00 of autumn.
+ */
 export function showsEnds(wallsS: Float64Array, zone: TimeZone): boolean {
   const counts = countNearChanges(wallsS, zone);
   return [...counts].some(([wallS, count]) => {

@@ -42,8 +42,8 @@ export function findCount(table: Table, columns: readonly number[]): Count | und
 }
 
 /**
- * A count is a time on the clock, but for a day whose counts run unbroken from 1 to an hour more or less than a
- * day: that one counts the time since midnight.
+ * Reads each count as a time on the wall clock. The exception is a day of 23 or 25 hours whose counts run unbroken from
+ * 1: there a count is the time elapsed since midnight.
  */
 export function countedTimes(
   table: Table,

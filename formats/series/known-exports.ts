@@ -9,9 +9,9 @@ export interface KnownExport<Options> {
   has: readonly string[];
   /** Its column of values is the first of these that the file has. */
   columns?: readonly string[];
-  /** What its values look like, where the names alone may be anyone's. */
+  /** What its values look like, where the columns' names are too common to identify it. */
   value?: RegExp;
-  /** For that column. */
+  /** Options that the publisher's values need, such as their unit. */
   options?: Options;
   /** Turns a cell of values into a plain number, or into nothing. */
   cell?: (text: string) => string;

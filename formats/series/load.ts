@@ -17,6 +17,8 @@ import { toSeriesFile, toTimeline, type OrderedSeries } from './timeline.js';
 const MAX_KW = 1e9;
 /** What loggers write for no reading: runs of nines, -1, and the ends of 16- and 32-bit integers. */
 const CODE = /^(-?999+0*(\.9+)?|-99(\.9+)?|-1|-32768|32767|65535|-2147483648|2147483647|4294967295)$/;
+/** How far the load could move in one row: this many times this quantile of its moves. */
+const REACH = { times: 3, quantile: 0.95 };
 
 /**
  * Power in kW. Each time is the start of its row's interval. Times with no zone of their own are read in
@@ -140,12 +142,12 @@ function noteIntervals(table: Table, lengthsS: Float64Array, steady: boolean): v
   table.notes.push(`Energy per ${[...lengths].join(' to ')} was turned into power.`);
 }
 
-/** A code is a reading like any other where the load could have moved to it from the reading before. */
+/** Turns codes for "no reading" into NaN, unless the load could have moved to that value from the one before. */
 function withoutCodes(values: Float64Array): Float64Array {
   const isCode = (value: number) => Math.abs(value) >= 1 && CODE.test(String(value));
   const readings = values.filter((value) => !Number.isNaN(value) && !isCode(value));
   const moves = readings.subarray(1).map((value, i) => Math.abs(value - readings[i]!));
-  const reach = 3 * (quantile(moves, 0.95) ?? Infinity);
+  const reach = REACH.times * (quantile(moves, REACH.quantile) ?? Infinity);
   const exports = readings.some((value) => value < 0);
   let previous = readings[0] ?? NaN;
   return values.map((value) => {

@@ -1,4 +1,4 @@
-// What each option of a weather or load file means. Apart from the schema, so that the command line starts fast.
+// What each option of a weather or load file means. Kept out of options.ts, so that the command line starts fast.
 import { TABLE_HELP } from '../table/option-help.js';
 
 export const OPTION_HELP = {

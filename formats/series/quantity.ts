@@ -2,13 +2,13 @@
 
 export interface Quantity<Unit extends string> {
   name: string;
-  /** The plain form's name, which nothing outranks. */
+  /** The column's name in loadmix's own plain files, which outranks every other name. */
   plain: RegExp;
   /** What its columns are called, best first. */
   names: readonly RegExp[];
   /** Names that look alike, or stand in the same files, but mean something else. */
   others: RegExp;
-  /** Kinds of it that are read only where there is nothing better, worst first. */
+  /** Variants, such as forecasts, that are read only where there is nothing better, worst first. */
   lesser: readonly RegExp[];
   /** Among equals, the kind that is wanted. */
   wanted: RegExp;

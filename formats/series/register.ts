@@ -4,14 +4,14 @@ import type { Series } from './series.js';
 
 const REGISTER_NAME =
   /cumul|accum|register|running|lifetime|\b(index|counter|meter reading|zahlerstand|meterstand)\b/;
-/** Load may well rise for a few rows. */
+/** Fewer rises than this do not show a register, since load may well rise for a few rows. */
 const MIN_RISES = 12;
-/** But not by less than this share in every row, as the total of years does. */
+/** With few rows, a column that never rises by more than this share is a register that holds years of energy. */
 const CREEP = 0.002;
 /** A register that is reset, as each day, falls to under this share of itself. */
 const RESET = 0.2;
 const RESET_NAME = /\b(today|day|daily|month|total|state)\b/;
-/** For each rise: the falls of a faulty reading, and the resets of a register that is read a few times a day. */
+/** The most falls (faulty readings) and resets (a daily total, read a few times a day) allowed for each rise. */
 const [MAX_FALLS, MAX_RESETS] = [0.02, 0.15];
 
 /** `maybe` where it rises between falls to nearly nothing, and its name does not say why. */

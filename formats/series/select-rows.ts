@@ -17,7 +17,7 @@ const REPORT_NAME =
 /** Fewer shared times than this are stray repeats. */
 const MIN_SHARED = 0.05;
 
-/** The rows that meet each `COLUMN=VALUE`. Where no cell is the value, the cells that hold its words are. */
+/** The rows that meet each `COLUMN=VALUE`. If no cell equals the value, cells that contain its words match. */
 export function applyWhere(whole: Table, where: string | readonly string[] = []): Table {
   return [where].flat().reduce((table, condition) => {
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(condition)?.map((part) => part.trim()) ?? [];
@@ -125,7 +125,7 @@ function bySharedTimes(
   );
 }
 
-/** A meter that takes over from another continues its series. One that runs beside it does not. */
+/** The columns that name series whose times overlap. A meter that takes over from another continues the same series. */
 function byName(
   table: Table,
   { wallS }: WrittenTimes,

@@ -29,7 +29,7 @@ export function statedZone(
     return { zone: undefined, offsetOf: (row) => clocks.get(markOf(row))?.zone.offsetS(wallS[row]!) ?? NaN };
   }
 
-  // Some files mark only the hour that comes twice, and so name both of a region's times.
+  // The marks are joined, since some files mark only the hour that comes twice, with both of a region's names.
   const named = [
     [...marks].join(' '),
     timeColumns.map((i) => table.header[i]!.replaceAll(/_(?![A-Z][a-z])/g, ' ')).join(' '),

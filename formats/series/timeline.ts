@@ -139,7 +139,7 @@ function mergeRepeats(
     );
   };
 
-  // A file that has two reports at other times too has not put its clock back.
+  // Where times also repeat away from clock changes, a repeat at one does not show that the clock was put back.
   const atChanges = repeats.filter((repeat) => mayBeClockChange(wallS[repeat.rows[0]!]!, 'back'));
   const elsewhere = repeats.filter(({ spread }) => spread > 0 || tolerance > 0).length - atChanges.length;
   const isHabit = elsewhere > (tolerance > 0 ? atChanges.length : MAX_DISPUTED * rows.length);

@@ -11,6 +11,8 @@ const ANY_VALUE = /\b(value|valeur|valor|wert|waarde|volume|quantity|state|readi
 const TOTAL = /\b(total\w*|sum|summe|gesamt|totaal)\b/;
 /** A daily figure fills one row in 24 or fewer; an hourly one among quarter hours still counts. */
 const SPARSE = 1 / 5;
+/** A total matches its rounded parts to within this share, in more than this share of the rows. */
+const ADDS_UP = { within: 0.005, ofRows: 0.8 };
 
 export function chooseColumn(
   table: Table,
@@ -76,11 +78,11 @@ function totalAmong(
   const numberAt = (row: readonly string[], i: number) => parseNumber(row[i] ?? '', mark) || 0;
   for (const columns of sets.filter(({ length }) => length > 2)) {
     const sums = rows.map((row) => sum(columns, (i) => numberAt(row, i)));
-    // The parts are rounded.
+    // A total is half of the sum of itself and its parts.
     const isHalf = (i: number) => (row: readonly string[], r: number) =>
-      sums[r]! > 0 && Math.abs((2 * numberAt(row, i)) / sums[r]! - 1) < 0.005;
+      sums[r]! > 0 && Math.abs((2 * numberAt(row, i)) / sums[r]! - 1) < ADDS_UP.within;
     const total = candidates.find(
-      (i) => columns.includes(i) && rows.filter(isHalf(i)).length > 0.8 * rows.length,
+      (i) => columns.includes(i) && rows.filter(isHalf(i)).length > ADDS_UP.ofRows * rows.length,
     );
     if (total !== undefined) return total;
   }

@@ -16,6 +16,8 @@ import { recogniseWeather } from './weather-formats.js';
 /** Two reports at one time that differ by more are not of the same air. */
 const REPORTS_DIFFER_K = 5;
 const [COLDEST_C, HOTTEST_C] = [-70, 60];
+/** A column with no unit and a higher mean is probably in Fahrenheit. */
+const HOTTEST_MEAN_C = 40;
 const TO_CELSIUS = {
   C: (value: number) => value,
   F: (value: number) => (value - 32) / 1.8,
@@ -45,7 +47,7 @@ export function weatherOf(whole: Table, given: WeatherOptions = {}, fallbackZone
   const valuesC = values.map((value, row) => {
     const valueC = TO_CELSIUS[unit](value);
     if (!(valueC < COLDEST_C || valueC > HOTTEST_C)) return valueC;
-    // Codes such as 99.9 and -9999. With no unit stated, 99 may be a hot day in °F, but its neighbours tell.
+    // Codes such as 99.9 and -9999. If 99 is really a hot day in °F, other rows raise the error below.
     if (/^-?99+0*(\.9+)?$/.test(String(value))) return NaN;
     throw rowError(
       table,
@@ -55,7 +57,7 @@ export function weatherOf(whole: Table, given: WeatherOptions = {}, fallbackZone
     );
   });
   if (!known) {
-    if (mean(valuesC)! > 40) {
+    if (mean(valuesC)! > HOTTEST_MEAN_C) {
       throw new InputError(
         `${table.path}: the column ${quote(name)} states no unit, and looks like Fahrenheit; set \`unit\` to C or F`,
       );

@@ -25,7 +25,7 @@ export interface WrittenTimes {
   marksEnds: boolean;
   /** The zone that the file names. */
   zone?: TimeZone | undefined;
-  /** Its clock does not change, though the file does not say which it is. */
+  /** The times are in local standard time all year, in a zone that the file does not name. */
   standardTime?: boolean;
 }
 

@@ -24,7 +24,10 @@ interface Layout {
   firstRow: number;
 }
 
-/** By where the figures stand or, where that finds no name that `isName` knows, by the first row that has one. */
+/**
+ * Finds the header above the rows of figures. If `isName` knows none of its cells, takes the first row with a known
+ * name.
+ */
 export function findHeader(rows: readonly Row[], isName: (cell: string) => boolean = () => false): Layout {
   const layout = layoutByFigures(rows);
   const at = layout.header?.some(isName) ? -1 : rows.findIndex((row) => !isComment(row) && row.some(isName));
@@ -35,7 +38,7 @@ export function findHeader(rows: readonly Row[], isName: (cell: string) => boole
 function layoutByFigures(rows: readonly Row[]): Layout {
   const figured = rows.filter((row) => !isComment(row) && row.some(isFigure));
   const later = figured.slice(figured.length >> 1);
-  // In a short file these still hold titles, which are narrower than the rows.
+  // In a short file the later half still holds titles, which are narrower than the rows of data.
   const width = mode(later.toReversed(), (row) => row.length);
   const body = later.filter((row) => row.length >= width);
   const inMost = (test: (cell: string) => boolean) => (i: number) =>

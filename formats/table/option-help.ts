@@ -1,4 +1,4 @@
-// Apart from the schema, so that the command line starts fast.
+// Kept apart from the schema in options.ts, so that the command line starts fast.
 export const TABLE_HELP = {
   decimalMark: 'The decimal mark in numbers: point or comma.',
   delimiter: 'What separates the cells: comma, semicolon, tab, pipe or space.',

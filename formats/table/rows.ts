@@ -114,7 +114,7 @@ export function isCutOff(rows: readonly (readonly string[])[], ended: boolean): 
   if (ended || others.length < 2 || !/^-?[\d.,]*$/.test(cell)) return false;
   if (/[-.,]$/.test(cell)) return !others.some((other) => /[.,]$/.test(other));
   const decimals = (number: string) => /[.,](\d*)$/.exec(number)?.[1]!.length ?? 0;
-  // Programs that trim trailing zeros write "12" for 12.0, so a fixed count shows only by a zero kept.
+  // Some programs write "12" for 12.0, so only a kept trailing zero proves a fixed number of decimals.
   const fixed =
     others.every((other) => decimals(other) === decimals(others[0]!)) &&
     others.some((other) => /[.,]\d*0$/.test(other));

@@ -101,7 +101,7 @@ function respell(text: string): string {
   return RESPELLINGS.reduce((spelled, [rare, usual]) => spelled.replace(rare, usual), text).trim();
 }
 
-/** The wall time of a date's midnight, or NaN when it is no date. `order` counts only where it is open. */
+/** The wall time of a date's midnight, or NaN when it is no date. `order` is used only where the date is ambiguous. */
 export function midnightS(date: string, order: DateOrder): number {
   const parts = date.split(/[-/., ]+/);
   if (parts.length !== 3) return NaN;

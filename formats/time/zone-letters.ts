@@ -46,7 +46,8 @@ export function clockNamedIn(text: string): NamedClock | undefined {
   const [region, hours = 0, standard = '', daylight = '', both = ''] =
     REGIONS.find((row) => has(row[3])) ?? REGIONS.find((row) => has(row[2]) || has(row[4])) ?? [];
   if (!region) return words.has('UTC') ? { zone: fixedZone(0) } : undefined;
-  if (has(daylight) ? has(standard) : !has(standard) && has(both)) return { zone: namedZone(region) };
+  const namesBothTimes = has(standard) ? has(daylight) : !has(daylight) && has(both);
+  if (namesBothTimes) return { zone: namedZone(region) };
   if (has(daylight)) return { zone: fixedZone((hours + 1) * HOUR_S) };
   return { zone: fixedZone(hours * HOUR_S), region: namedZone(region) };
 }

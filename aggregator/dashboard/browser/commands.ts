@@ -9,7 +9,7 @@ const NO_ANSWER =
 /** Sends a command, and gives the words that acknowledge it. */
 type Send = () => Promise<string>;
 
-/** The command was carried out, but not in full. That stays in view like a failure. */
+/** The command was carried out, but not in full. The message stays in view, as a failure's does. */
 export class Shortfall extends Error {}
 
 /** Fires "done" after each command that succeeded. */

@@ -5,7 +5,7 @@ const MOST_STRETCH = 2;
 /** What lasts for no more points than this is a spike. */
 const SPIKE_POINTS = 2;
 
-/** The span of power that the chart shows. It holds zero, and all but spikes. */
+/** The range of power that the chart shows. It includes zero, and every value except spikes. */
 export function scaleOf(samples: readonly Sample[]): [lowKw: number, highKw: number] {
   const column = (name: keyof Sample) => samples.map((sample) => sample[name]).filter((kw) => kw !== null);
   const [feeder, baseline] = [column('feederKw'), column('baselineKw')];

@@ -51,7 +51,7 @@ function familyOf(header: readonly string[], part: RegExp, fits: (stem: string) 
   return groups(having, stemOf).find(([stem, columns]) => isDayLong(columns.length) && fits(stem));
 }
 
-/** Such as `00:00-00:15`, `12:15 AM` or `kWh 0030`. A day that starts after midnight is named by its intervals' ends. */
+/** Such as `00:00-00:15`, `12:15 AM` or `kWh 0030`. Names that start after midnight are the intervals' ends. */
 function clockColumns(header: readonly string[]) {
   const [stem = '', columns] =
     familyOf(header, CLOCK, (words) => !/quality|flag|status|qc/.test(words)) ?? [];
