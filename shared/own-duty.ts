@@ -108,7 +108,7 @@ export function keepRounds(
   nowS: number,
   random: () => number,
 ): void {
-  if (bounds === undefined || own.usualDuty === undefined || !hasBounds(bounds)) {
+  if (bounds === undefined || !hasBounds(bounds) || own.usualDuty === undefined) {
     if (own.roundS !== undefined) own.roundS = own.roundFromS = undefined;
     return;
   }

@@ -1,6 +1,7 @@
 import { seededRandom } from '../../shared/random.js';
 import { AT_ONCE } from '../../shared/rates.js';
 import { obey, switchRate, thermostatAtBoot, type Command } from '../../shared/thermostat.js';
+import { UNSTEERED } from './command-book.js';
 import {
   BLOCK_HOMES,
   STREAMS,
@@ -13,8 +14,7 @@ import {
 import { readingC, stepHouse } from './house.js';
 import { emptyTally, type Tally } from './metrics.js';
 import { BINS, binOf, type Census, type Order, type PowerCut } from './orders.js';
-import { Sleepers, home, watts, type Surroundings } from './sleepers.js';
-import { CERTAIN_PER_S, UNSTEERED, ZONES } from './zones.js';
+import { Sleepers, unpacked as home, watts, type Surroundings } from './sleepers.js';
 
 /** Up to `BLOCK_HOMES` homes with a random stream of their own, and all that they can be told and asked. */
 export class Block {
@@ -58,59 +58,49 @@ export class Block {
     nowS: number,
   ): void {
     const { book } = this.#surroundings;
-    const { slots, zones, wakeS, sharedSlot } = this.#sleepers.alarms;
+    const { alarms } = this.#sleepers;
+    const { sharedSlot } = alarms;
     const toAll = loss === 0 && !ranks && oldSlot === newSlot;
     if (sharedSlot === newSlot) return;
     // One steering command just replaces another. The rule has more to do when steering begins or ends.
     if (toAll && sharedSlot !== undefined && sharedSlot !== UNSTEERED && newSlot !== UNSTEERED) {
-      if (!book.sameBounds(sharedSlot, newSlot)) wakeS.fill(nowS + 1);
-      this.#sleepers.alarms.share(newSlot);
+      if (!book.sameBounds(sharedSlot, newSlot)) alarms.wakeAll();
+      alarms.giveAll(newSlot);
       return;
     }
     const [from, to] = ranks ?? [-Infinity, Infinity];
-    for (let i = 0; i < slots.length; i++) {
+    for (let i = 0; i < this.#ranks.length; i++) {
       const old = oldSlot !== newSlot && hasOldFirmware(this.#plan, this.#index * BLOCK_HOMES + i);
       const slot = old ? oldSlot : newSlot;
-      if (slots[i] === slot || this.#ranks[i]! < from || this.#ranks[i]! >= to) continue;
-      if (loss > 0 && this.#sleepers.random() < loss) continue;
-      if (slots[i] === UNSTEERED || slot === UNSTEERED) {
+      const held = alarms.slotOf(i);
+      if (held === slot || this.#ranks[i]! < from || this.#ranks[i]! >= to) continue;
+      if (loss > 0 && alarms.random() < loss) continue;
+      if (held === UNSTEERED || slot === UNSTEERED) {
         this.#sleepers.load(i);
         const { heldUntilS } = home.state;
-        obey(
-          home.state,
-          old ? { ...command, maxDuty: undefined } : command,
-          nowS,
-          validForS,
-          this.#sleepers.random,
-        );
-        if (slot !== UNSTEERED) this.#sleepers.narrow(i, nowS);
+        obey(home.state, old ? { ...command, maxDuty: undefined } : command, nowS, validForS, alarms.random);
         this.#sleepers.save(i);
         // Steering may cut short the wait after a boot.
         const booted = home.state.lockedUntilS > nowS + home.settings.minOffS && !home.state.on;
-        const urgent = book.ceilingsPerS[slot * ZONES + zones[i]!] === CERTAIN_PER_S;
-        if (urgent || booted || home.state.heldUntilS < heldUntilS) wakeS[i] = nowS + 1;
+        if (booted || home.state.heldUntilS < heldUntilS) alarms.wake(i);
       }
-      if (!book.sameBounds(slots[i]!, slot)) wakeS[i] = nowS + 1;
-      slots[i] = slot;
+      if (!book.sameBounds(held, slot)) alarms.wake(i);
+      alarms.give(i, slot);
     }
-    this.#sleepers.alarms.sharedSlot = toAll ? newSlot : undefined;
+    if (toAll) alarms.giveAll(newSlot);
   }
 
   cutPower({ durationS, startWindowS, atOnceShare = 0 }: PowerCut, nowS: number): void {
+    const { alarms } = this.#sleepers;
+    const { settings, state } = home;
+    const backS = nowS + durationS;
     this.#sleepers.powerW = 0;
-    this.#sleepers.alarms.reset(nowS);
+    alarms.giveAll(UNSTEERED);
+    alarms.wakeAll();
     this.#sleepers.updateEach(nowS, () => {
-      const booted = thermostatAtBoot(
-        home.settings,
-        nowS + durationS,
-        startWindowS,
-        this.#sleepers.random,
-        home.state.usualDuty,
-      );
-      Object.assign(home.state, booted, { optedOut: home.state.optedOut });
-      if (atOnceShare > 0 && this.#sleepers.random() < atOnceShare) {
-        home.state.lockedUntilS = home.state.heldUntilS = nowS + durationS;
-      }
+      const booted = thermostatAtBoot(settings, backS, startWindowS, alarms.random, state.usualDuty);
+      Object.assign(state, booted, { optedOut: state.optedOut });
+      if (atOnceShare > 0 && alarms.random() < atOnceShare) state.lockedUntilS = state.heldUntilS = backS;
     });
   }
 

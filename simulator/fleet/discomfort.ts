@@ -1,10 +1,10 @@
 import { airC, decay, stepHouse, type House } from './house.js';
 
-/** The air's excess over a step is a line and two decaying terms. One object serves all, so nothing is allocated. */
-const excess = { lineK: NaN, slopeKPerS: NaN, fastK: NaN, slowK: NaN };
-
 /** A unit starts within a second of crossing the top of its band, and is back in another. That adds nothing. */
 const BLIP_K = 0.005;
+const MOST_ROUNDS = 6;
+/** Within this share of the fast lag's time, the air moves in a straight line. */
+const STRAIGHT_SHARE = 0.2;
 
 /**
  * Advances a house as `stepHouse` does, and gives the K·s that its air spent above `highC`.
@@ -22,30 +22,41 @@ export function stepWarmKS(
   const fromK = airC(house) - highC;
   stepHouse(house, on, outdoorC, stepS, slopeKPerS);
   const toK = airC(house) - highC;
-  // With a prompt sensor, a home that rises past the top of its band wakes as it does.
-  if (fromK <= 0 && (toK <= 0 || house.sensorPerS === 0)) return 0;
-  if (toK < 0 && fromK < BLIP_K) return 0;
+  if ((fromK <= 0 || toK <= 0) && fromK < BLIP_K && toK < BLIP_K) return 0;
 
+  // Over the step, the excess is a line and a decaying term for each lag.
   const driveC = on ? outdoorC - house.dropK : outdoorC;
-  excess.fastK = fastShare * (fastC - driveC - house.fastGainK + slopeKPerS / fastPerS);
-  excess.slowK = (1 - fastShare) * (slowC - driveC - house.slowGainK + slopeKPerS / slowPerS);
-  excess.lineK = fromK - excess.fastK - excess.slowK;
-  excess.slopeKPerS = slopeKPerS;
-  const wholeKS = excessKS(house, stepS);
+  const fastS = 1 / fastPerS;
+  const slowS = 1 / slowPerS;
+  const fastK = fastShare * (fastC - driveC - house.fastGainK + slopeKPerS * fastS);
+  const slowK = (1 - fastShare) * (slowC - driveC - house.slowGainK + slopeKPerS * slowS);
+  const lineK = fromK - fastK - slowK;
+  const riseK = slopeKPerS * stepS;
+  const wholeKS =
+    stepS * (lineK + riseK / 2) +
+    fastShare * (fastC - house.fastC + riseK) * fastS +
+    (1 - fastShare) * (slowC - house.slowC + riseK) * slowS;
   if (fromK >= 0 && toK >= 0) return wholeKS;
 
-  // The excess is nothing where it crosses, so a near miss of that moment costs next to nothing.
+  // A parabola guesses when the air crosses, and Newton's method mends the guess.
   const warmS = stepS * positiveShare(fromK, toK, wholeKS / stepS);
-  const beforeKS = excessKS(house, fromK > 0 ? warmS : stepS - warmS);
-  return Math.max(fromK > 0 ? beforeKS : wholeKS - beforeKS, 0);
-}
-
-function excessKS({ fastPerS, slowPerS }: House, untilS: number): number {
-  return (
-    untilS * (excess.lineK + (excess.slopeKPerS * untilS) / 2) +
-    (excess.fastK * (1 - decay(fastPerS * untilS))) / fastPerS +
-    (excess.slowK * (1 - decay(slowPerS * untilS))) / slowPerS
-  );
+  let crossS = fromK > 0 ? warmS : stepS - warmS;
+  for (let round = 1; ; round++) {
+    const fastLeftK = fastK * decay(fastPerS * crossS);
+    const slowLeftK = slowK * decay(slowPerS * crossS);
+    const missK = lineK + slopeKPerS * crossS + fastLeftK + slowLeftK;
+    const laterS = missK / (fastLeftK * fastPerS + slowLeftK * slowPerS - slopeKPerS);
+    const near = Math.abs(laterS) * fastPerS < STRAIGHT_SHARE;
+    if (near || round === MOST_ROUNDS) {
+      const beforeKS =
+        crossS * (lineK + (slopeKPerS * crossS) / 2) +
+        (fastK - fastLeftK) * fastS +
+        (slowK - slowLeftK) * slowS +
+        (near ? (missK * laterS) / 2 : 0);
+      return Math.max(fromK > 0 ? beforeKS : wholeKS - beforeKS, 0);
+    }
+    crossS = Math.min(Math.max(crossS + laterS, 0), stepS);
+  }
 }
 
 /** How much of a curve that crosses zero is positive, if it is the parabola with these ends and this mean. */

@@ -201,6 +201,17 @@ test('the number of threads changes no result', async () => {
   expect(await runFast(trial, 2)).toEqual(await runFast(trial, 1));
 });
 
+test('a second run of a fleet repeats the first, however long that was', async () => {
+  const fleet = new FastFleet(planOf({ ...TWO_NODE, devices: 50 }), steadyOutdoors(35), 1);
+  const run = async () => {
+    await fleet.start();
+    const powersW = [];
+    for (let toS = 0; toS < 40_000; toS += 100) powersW.push(await fleet.advance([], toS));
+    return powersW;
+  };
+  expect(await run()).toEqual(await run());
+});
+
 test.each([
   ['one-node', {}],
   ['two-node', TWO_NODE],

@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { thermostatAtRest } from '../../shared/thermostat.js';
 import { mix } from './cycle.js';
 import { stepWarmKS } from './discomfort.js';
-import { airC, decay, houseAt, secondsWithin, stepHouse, type Thermal } from './house.js';
+import { findExits } from './exits.js';
+import { airC, decay, houseAt, readingC, stepHouse, type Thermal } from './house.js';
 import { PlainFleet } from './plain-fleet.js';
 
 const between = (min: number, max: number) =>
@@ -56,29 +57,75 @@ test('the tabled exponential keeps 13 digits', () => {
   for (let x = 0; x < 40; x += 0.00371) expect(Math.abs(decay(x) - Math.exp(-x))).toBeLessThan(1e-13);
 });
 
+const slopes = fc.integer({ min: -20, max: 20 }).map((i) => i / 10_000);
+const sensors = fc.constantFrom({}, { sensorLagS: 150 }, { sensorLagS: 60, sensorStepK: 0.0625 });
+
 test('a home never sleeps past an edge', () => {
-  const slopes = fc.integer({ min: -20, max: 20 }).map((i) => i / 10_000);
+  const weathers = fc.tuple(between(15, 45), slopes);
+  fc.assert(
+    fc.property(
+      thermals,
+      sensors,
+      fc.boolean(),
+      fc.nat(900),
+      weathers,
+      (thermal, sensor, on, beforeS, weather) => {
+        const [outdoorC, slope] = weather;
+        const house = houseAt({ ...thermal, ...sensor }, 22);
+        stepHouse(house, !on, outdoorC, beforeS);
+        const way = on ? -1 : 1;
+        const fromC = way * readingC(house);
+        const range = { backC: fromC - 0.3, edgeC: fromC + 0.5, outerC: fromC + 0.8 };
+        const course = { way, ...range, edgeS: 0, outerS: 0 };
+        findExits(house, on, outdoorC, slope, course, 3000);
+        let inside = true;
+        for (let t = 1; t < course.outerS; t++) {
+          stepHouse(house, on, outdoorC + slope * (t - 1), 1, slope);
+          const nowC = way * readingC(house);
+          inside &&=
+            nowC >= range.backC - 1e-9 && nowC <= (t < course.edgeS ? range.edgeC : range.outerC) + 1e-9;
+        }
+        return inside && course.edgeS >= 1 && course.outerS >= course.edgeS && course.outerS <= 3000;
+      },
+    ),
+    { numRuns: 500 },
+  );
+});
+
+test('a usual home sleeps right up to the second at which it leaves its band', () => {
+  const mass = { massCapacityKwhPerK: 2.27, massCouplingKwPerK: 4.82 };
+  const house = houseAt({ resistanceKPerKw: 3.3, capacityKwhPerK: 0.56, coolingKw: 11.6, ...mass }, 22);
+  const course = { way: 1, backC: 20, edgeC: 23, outerC: 23, edgeS: 0, outerS: 0 };
+  findExits(house, false, 35, 0, course, 9000);
+  stepHouse(house, false, 35, course.edgeS - 1);
+  expect(airC(house)).toBeLessThan(23);
+  stepHouse(house, false, 35, 1);
+  expect(airC(house)).toBeGreaterThan(23);
+});
+
+test('discomfort over one long step through the top of the band is that of many short ones', () => {
   fc.assert(
     fc.property(
       thermals,
       fc.boolean(),
-      fc.nat(900),
-      between(15, 45),
-      slopes,
-      (thermal, on, beforeS, outdoorC, slope) => {
-        const house = houseAt(thermal, 22);
-        stepHouse(house, !on, outdoorC, beforeS);
-        const [floorC, ceilingC] = [airC(house) - 0.3, airC(house) + 0.5];
-        const sleepS = secondsWithin(house, on, outdoorC, slope, floorC, ceilingC, 3000);
-        let inside = true;
-        for (let t = 1; t < sleepS; t++) {
-          stepHouse(house, on, outdoorC + slope * (t - 1), 1, slope);
-          inside &&= airC(house) >= floorC - 1e-9 && airC(house) <= ceilingC + 1e-9;
+      between(60, 3600),
+      between(0.05, 0.95),
+      (thermal, on, seconds, share) => {
+        const [house, stepped, ahead] = [houseAt(thermal, 22), houseAt(thermal, 22), houseAt(thermal, 22)];
+        const [outdoorC, stepS] = [on ? 23 : 35, Math.round(seconds)];
+        stepHouse(ahead, on, outdoorC, stepS);
+        const highC = 22 + share * (airC(ahead) - 22);
+        let sumKS = 0;
+        for (let t = 0; t < stepS; t++) {
+          stepHouse(stepped, on, outdoorC, 0.5);
+          sumKS += Math.max(airC(stepped) - highC, 0);
+          stepHouse(stepped, on, outdoorC, 0.5);
         }
-        return inside && sleepS >= 1;
+        const warmKS = stepWarmKS(house, on, outdoorC, stepS, 0, highC);
+        expect(Math.abs(warmKS - sumKS)).toBeLessThan(0.02 * sumKS + 0.5);
       },
     ),
-    { numRuns: 300 },
+    { numRuns: 100 },
   );
 });
 

@@ -17,7 +17,7 @@ export function steadyOutdoors(outdoorC: number): Outdoors {
 export class Thermometer {
   slopeKPerS = NaN;
   /** Where the stretch ends, and the weather bends. */
-  #untilS = 0;
+  bendS = 0;
   #fromS = 0;
   #fromC = NaN;
   readonly #outdoors: Outdoors;
@@ -26,22 +26,17 @@ export class Thermometer {
     this.#outdoors = outdoors;
   }
 
-  /** Afterwards `slopeKPerS` describes the weather from `timeS` on. */
+  /** Afterwards `slopeKPerS` and `bendS` describe the weather from `timeS` on. */
   readC(timeS: number): number {
-    if (timeS < this.#fromS || timeS >= this.#untilS) this.#seek(timeS);
+    if (timeS < this.#fromS || timeS >= this.bendS) this.#seek(timeS);
     return this.#fromC + this.slopeKPerS * (timeS - this.#fromS);
-  }
-
-  bendAfterS(timeS: number): number {
-    this.readC(timeS);
-    return this.#untilS;
   }
 
   #seek(timeS: number): void {
     const { stepS, valuesC } = this.#outdoors;
     const knot = Math.floor(timeS / stepS);
-    this.#fromS = knot * stepS;
-    this.#untilS = this.#fromS + stepS;
+    this.#fromS = (knot * stepS) | 0;
+    this.bendS = this.#fromS + stepS;
     this.#fromC = valuesC[knot]!;
     this.slopeKPerS = (valuesC[knot + 1]! - this.#fromC) / stepS;
   }

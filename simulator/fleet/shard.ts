@@ -1,10 +1,10 @@
 import { hasBounds } from '../../shared/rates.js';
 import { Block } from './block.js';
+import { CommandBook, UNSTEERED } from './command-book.js';
 import { countBlocks, type FleetPlan } from './homes.js';
 import type { Tally } from './metrics.js';
 import { BINS, type Census, type Order, type PowerCut } from './orders.js';
 import { Thermometer, quartersOf, type Outdoors } from './outdoors.js';
-import { CommandBook, UNSTEERED } from './zones.js';
 
 export interface ShardPlan {
   plan: FleetPlan;
@@ -54,7 +54,8 @@ export class Shard {
         if (steered || slots[i] !== UNSTEERED) block.deliver(order, slots[i]!, oldSlots[i]!, nowS);
       });
       powerW[0]! += block.powerW;
-      block.advance(nowS, toS, powerW);
+      // Times that arrive as floats would slow all of the block's arithmetic.
+      block.advance(nowS | 0, toS | 0, powerW);
     }
     for (let i = 1; i < powerW.length; i++) powerW[i]! += powerW[i - 1]!;
     this.#nowS = toS;

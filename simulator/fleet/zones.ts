@@ -1,155 +1,133 @@
-// What lets a home sleep. Its zone is its relay and a range of temperature within which the rule's answer has a
-// known ceiling: below the band, inside it, or one of the rungs above it. Within a zone a home is a Poisson clock
-// at that ceiling, and the shared rule is asked only when the clock rings or the home leaves the zone.
-// Under bounds on its duty, a home whose turn it is to run or to rest has zones of that turn.
-import { FREE_RATES, REST_RATES, ratesOfTurn } from '../../shared/own-duty.js';
-import { PLAIN_RATES, bandRate, steers, type Rates } from '../../shared/rates.js';
-import { limitK, type Command } from '../../shared/thermostat.js';
+// What lets a home sleep: a ceiling on the rate at which the rule can switch it.
+//
+// A running unit cools its room and an idle one lets it warm, so each home has a way that it goes. Along that way lie
+// levels: short of the band, the band, and rungs beyond it. A zone is a relay and a level, and takes in all the levels
+// behind that one, back to the comfort limit. Its ceiling is the highest rate anywhere in it.
+import { FREE_RATES, REST_RATES, ratesOfTurn, turnEndsS } from '../../shared/own-duty.js';
+import { PLAIN_RATES, bandRate, type Rates } from '../../shared/rates.js';
+import { limitK } from '../../shared/thermostat.js';
+import { findExits, type Course } from './exits.js';
 import type { Home } from './homes.js';
 import { readingC } from './house.js';
+import type { Thermometer } from './outdoors.js';
 
-/** Rungs keep the ceiling close to an on-rate that grows with the excess. The top one has no upper end. */
+/** Rungs keep the ceiling close to an on-rate that grows with the excess. The last one has no far end. */
 const RUNG_K = 0.25;
-const LEVELS = 31;
-/** The zone of a home that no broadcast can move: it is locked, held, or at a comfort limit. */
-export const DEAF = 2 * LEVELS;
-/** The rates of these turns are the same on every rung, so each has three levels. */
-const TURN_ZONES = 6;
-const FREE = DEAF + 2;
-const REST = FREE + TURN_ZONES;
-export const ZONES = REST + TURN_ZONES;
+const LEVELS = 32;
+/** Idle homes' levels come first, and then running homes'. */
+export const ZONES = 2 * LEVELS;
 /** Stands for "at once", since infinity cannot be multiplied by zero. Its chance within a second rounds to 1. */
 export const CERTAIN_PER_S = 50;
+/** A ceiling that is this much too high wastes about as much work as one more waking would. */
+const SLIGHT_PER_S = 1 / 250;
 
-export interface Place {
-  zone: number;
-  floorC: number;
-  ceilingC: number;
-}
+/** A home that follows one of these, whatever its command's rates, has a zone after the first `ZONES`. */
+export const FIXED_RATES = [PLAIN_RATES, FREE_RATES, REST_RATES] as const;
+const PLAIN_ZONES = 2 * LEVELS;
+const FREE_ZONES = 4 * LEVELS;
+const REST_ZONES = 6 * LEVELS;
+/** Nothing switches a home in this zone, which is a plain idle thermostat's under its band. */
+export const DEAF_ZONE = PLAIN_ZONES;
+/** A home in this one switches at once. */
+const URGENT_ZONE = PLAIN_ZONES + LEVELS - 1;
 
 /**
- * A home that nobody steers need wake only to switch. It starts a little above its band, and further with a slow
- * sensor. From beyond that it still wakes at the band's top, which keeps the sum of its discomfort exact.
+ * A sleep has three stages. Before `freeS` a lock or a hold keeps the home from switching. Before `edgeS` it is in its
+ * inner zone, and before `wakeS` in the next, outer one. Having both saves waking a home at an edge only to find that
+ * the broadcast keeps it as it is.
  */
-const OVERSHOOT_K = { prompt: 0.02, slow: 0.5 };
-
-/** Widens the place of a home that nobody steers. Its zone then holds only until somebody does. */
-export function widen({ house, settings, state }: Home, place: Place): void {
-  if (state.limit !== 0) return;
-  const nowC = readingC(house);
-  const lowC = settings.setpointC - settings.bandK / 2;
-  const highC = settings.setpointC + settings.bandK / 2;
-  if (!state.on) {
-    if (nowC > highC) return;
-    place.floorC = lowC - settings.coldMarginK;
-    place.ceilingC = highC;
-  } else if (nowC >= lowC) {
-    const overshootK = house.sensorPerS === 0 ? OVERSHOOT_K.prompt : OVERSHOOT_K.slow;
-    const near = nowC <= highC + overshootK;
-    place.floorC = near ? lowC : highC;
-    place.ceilingC = highC + (near ? Math.min(overshootK, settings.comfortMarginK) : settings.comfortMarginK);
-  }
+export interface Sleep {
+  /** The inner zone in the first byte, the outer in the second, and in the third 1 if the inner's ceiling is over 0. */
+  zones: number;
+  freeS: number;
+  edgeS: number;
+  wakeS: number;
 }
 
-/** Writes into `place` where a home is, and the temperatures beyond which that, or its comfort limit, changes. */
-export function locate({ house, settings, state }: Home, nowS: number, place: Place): void {
-  const nowC = readingC(house);
-  const lowC = settings.setpointC - settings.bandK / 2;
-  const highC = settings.setpointC + settings.bandK / 2;
-  const hotC = highC + limitK(settings.comfortMarginK, state.limit > 0);
-  const coldC = lowC - limitK(settings.coldMarginK, state.limit < 0);
-  const { command } = state;
-  const rates =
-    state.roundS === undefined || !command ? command : ratesOfTurn(settings, state, command, nowS);
-  const turn = rates === FREE_RATES ? FREE : rates === REST_RATES ? REST : 0;
-  let level = 1;
-  let floorC = lowC;
-  let ceilingC = highC;
-  if (state.limit !== 0) {
-    floorC = state.limit > 0 ? hotC : -Infinity;
-    ceilingC = state.limit > 0 ? Infinity : coldC;
-  } else if (nowC < lowC) {
-    level = 0;
-    floorC = coldC;
-    ceilingC = lowC;
-  } else if (nowC > highC && turn !== 0) {
-    level = 2;
-    floorC = highC;
-    ceilingC = hotC;
-  } else if (nowC > highC) {
-    const rung = Math.min(Math.floor((nowC - highC) / RUNG_K), LEVELS - 3);
-    level = 2 + rung;
-    floorC = highC + rung * RUNG_K;
-    ceilingC = level === LEVELS - 1 ? hotC : Math.min(floorC + RUNG_K, hotC);
+const course: Course = { way: NaN, backC: NaN, edgeC: NaN, outerC: NaN, edgeS: 0, outerS: 0 };
+
+/** Writes into `sleep` how a home that holds the command at `slot` can sleep, now that the rule has been asked. */
+export function planSleep(
+  { house, settings, state }: Home,
+  nowS: number,
+  outdoors: Thermometer,
+  book: { routeOf(slot: number, zone: number): number },
+  slot: number,
+  sleep: Sleep,
+): void {
+  const { on, limit, command } = state;
+  const halfK = settings.bandK / 2;
+  const holdable = !on && !state.optedOut && limit === 0;
+  const freeS =
+    Math.ceil(holdable && state.heldUntilS > state.lockedUntilS ? state.heldUntilS : state.lockedUntilS) | 0;
+  const outdoorC = outdoors.readC(nowS);
+  let untilS = outdoors.bendS;
+  if (limit === 0) {
+    const way = on ? -1 : 1;
+    const endC = way * settings.setpointC + halfK;
+    const limitC = endC + (on ? settings.coldMarginK : settings.comfortMarginK);
+    let zone = (on ? LEVELS : 0) + levelAt(way * readingC(house) - endC, settings.bandK);
+    if (state.optedOut) zone += PLAIN_ZONES;
+    else if (command && state.roundS !== undefined) {
+      const firstS = Math.max(freeS, nowS);
+      const rates = ratesOfTurn(settings, state, command, firstS);
+      zone += rates === FREE_RATES ? FREE_ZONES : rates === REST_RATES ? REST_ZONES : 0;
+      untilS =
+        Math.min(untilS, Math.max(Math.ceil(turnEndsS(settings, state, command, firstS)), nowS + 1)) | 0;
+    }
+    const zones = (sleep.zones = book.routeOf(slot, zone));
+    const edgeC = endC + farEndK(zones & (LEVELS - 1), settings.bandK);
+    const outerC = endC + farEndK((zones >> 8) & (LEVELS - 1), settings.bandK);
+    course.way = way;
+    course.backC = endC - settings.bandK - (on ? settings.comfortMarginK : settings.coldMarginK);
+    course.edgeC = edgeC < limitC ? edgeC : limitC;
+    course.outerC = outerC < limitC ? outerC : limitC;
+  } else {
+    // Past a comfort limit no broadcast counts. The home stays, or switches once it is free, until it has recovered.
+    const mustRun = limit > 0;
+    const marginK = limitK(mustRun ? settings.comfortMarginK : settings.coldMarginK, true);
+    sleep.zones = book.routeOf(slot, on === mustRun ? DEAF_ZONE : URGENT_ZONE);
+    course.way = -limit;
+    course.backC = -Infinity;
+    course.edgeC = course.outerC = -limit * settings.setpointC - halfK - marginK;
   }
-  place.zone = state.limit === 0 ? turn + 2 * level + (state.on ? 1 : 0) : DEAF;
-  place.floorC = floorC;
-  place.ceilingC = ceilingC;
+  findExits(house, on, outdoorC, outdoors.slopeKPerS, course, untilS - nowS);
+  sleep.freeS = freeS;
+  sleep.edgeS = nowS + course.edgeS;
+  sleep.wakeS = nowS + course.outerS;
 }
 
-/** Two new commands a second, each for the longest lifetime, fit before the first slot is used again. */
-const SLOTS = 4096;
-/** The slot of a home that holds no command, or a plain one. */
-export const UNSTEERED = 0;
+/** `beyondK` is how far the home has gone past the band: above it if idle, and below it if running. */
+function levelAt(beyondK: number, bandK: number): number {
+  return beyondK > 0 ? Math.min(2 + ((beyondK / RUNG_K) | 0), LEVELS - 1) : beyondK < -bandK ? 0 : 1;
+}
 
-/** The steering commands that homes may hold. A home keeps only the number of a slot. */
-export class CommandBook {
-  readonly commands = new Array<Command | undefined>(SLOTS).fill(undefined);
-  readonly expiresS = new Float64Array(SLOTS).fill(Infinity);
-  /** For each slot and zone, the ceiling on the rate of switching. */
-  readonly ceilingsPerS = new Float64Array(SLOTS * ZONES);
-  /** From this time on, no home is steered. */
-  steeredUntilS = 0;
-  #lastSlot = 0;
+/** How far past the band a level ends. */
+function farEndK(level: number, bandK: number): number {
+  return level === 0 ? -bandK : level === LEVELS - 1 ? Infinity : (level - 1) * RUNG_K;
+}
 
-  constructor() {
-    this.#writeCeilings(UNSTEERED, PLAIN_RATES);
-  }
-
-  /** If not, a home that goes from one slot to the other must work out its turn again. */
-  sameBounds(slot: number, other: number): boolean {
-    const a = this.commands[slot];
-    const b = this.commands[other];
-    return (a?.minDuty ?? 0) === (b?.minDuty ?? 0) && (a?.maxDuty ?? Infinity) === (b?.maxDuty ?? Infinity);
-  }
-
-  enter(command: Command, expiresS: number): number {
-    if (!steers(command)) return UNSTEERED;
-    const slot = (this.#lastSlot = (this.#lastSlot % (SLOTS - 1)) + 1);
-    // Copied into one shape, whatever built it, which keeps the rule's compiled code fast.
-    const { offRate, onRate, shedRate, boostRate, cutRate, hottestFirstPerK, returnWindowS } = command;
-    const { minDuty = 0, maxDuty = Infinity } = command;
-    const copy = {
-      offRate,
-      onRate,
-      shedRate,
-      boostRate,
-      cutRate,
-      hottestFirstPerK,
-      returnWindowS,
-      minDuty,
-      maxDuty,
-    };
-    this.commands[slot] = copy;
-    this.expiresS[slot] = expiresS;
-    this.steeredUntilS = Math.max(this.steeredUntilS, expiresS);
-    this.#writeCeilings(slot, copy);
-    return slot;
-  }
-
-  #writeCeilings(slot: number, rates: Rates): void {
-    const row = slot * ZONES;
-    for (let zone = 0; zone < DEAF; zone++) this.ceilingsPerS[row + zone] = ceilingPerS(rates, zone);
-    for (let zone = 0; zone < TURN_ZONES; zone++) {
-      this.ceilingsPerS[row + FREE + zone] = ceilingPerS(FREE_RATES, zone);
-      this.ceilingsPerS[row + REST + zone] = ceilingPerS(REST_RATES, zone);
+/** Writes each zone's ceiling under `rates`, and the `zones` of a sleep that begins there, counted from `firstZone`. */
+export function writeZones(
+  rates: Rates,
+  firstZone: number,
+  ceilingsPerS: Float64Array,
+  routes: Int32Array,
+): void {
+  for (const on of [false, true]) {
+    const at = on ? LEVELS : 0;
+    for (let level = 0, mostPerS = 0; level < LEVELS; level++) {
+      // The band here runs from -1 to 0 °C.
+      const beyondK = level === 0 ? -2 : farEndK(level, 1);
+      mostPerS = Math.max(mostPerS, bandRate(rates, on, on ? -1 - beyondK : beyondK, -1, 0));
+      ceilingsPerS[at + level] = Math.min(mostPerS, CERTAIN_PER_S);
+    }
+    // A home takes the widest zone whose ceiling is only slightly higher than that of its own.
+    for (let level = LEVELS - 1, wide = level; level >= 0; level--) {
+      while (ceilingsPerS[at + wide]! > ceilingsPerS[at + level]! + SLIGHT_PER_S) wide--;
+      const inner = firstZone + at + wide;
+      const outer = wide === LEVELS - 1 ? inner : routes[at + wide + 1]! & 0xff;
+      routes[at + level] = inner | (outer << 8) | (Number(ceilingsPerS[at + wide]! > 0) << 16);
     }
   }
-}
-
-/** Temperatures here are kelvin above the top of a band that is 1 K wide. */
-function ceilingPerS(rates: Rates, zone: number): number {
-  const level = zone >> 1;
-  const topK = level === 0 ? -2 : level === LEVELS - 1 ? 1000 : (level - 1) * RUNG_K;
-  return Math.min(bandRate(rates, zone % 2 === 1, topK, -1, 0), CERTAIN_PER_S);
 }
