@@ -17,8 +17,8 @@ import { plainLoops } from './plain-loops.js';
 const HOMES = Number(process.env.LOADMIX_BENCH_HOMES ?? 1_000_000);
 const HOURS = 6;
 const RATED_KW = 4.3;
-/** A plain loop costs the same at every step, so this many steps of homes are timed, and scaled. */
-const PLAIN_HOME_STEPS = 2e8;
+/** A plain loop costs the same at every step, so it is timed for this long, and scaled. */
+const PLAIN_MS = 3000;
 
 const MASS = { massCapacityKwhPerK: 2.27, massCouplingKwPerK: 4.82 };
 const HOUSE = { model: 'two-node', resistanceKPerKw: 3.3, capacityKwhPerK: 0.56, ...MASS };
@@ -44,10 +44,15 @@ function scenarioOf(kind: Kind, homes: number, hours: number): Scenario {
 
 const planOf = ({ fleet: spec, feeder, seed }: Scenario) => ({ spec, feeder, seed });
 
-/** Returns a function that gives the µs for each home-hour since now. CPU time is that of all threads together. */
-function stopwatch(homeHours: number): () => { clockUs: number; cpuUs: number } {
+/** Microseconds for each home-hour. CPU time is that of all threads together. */
+interface Cost {
+  clockUs: number;
+  cpuUs: number;
+}
+
+function stopwatch(): (homeHours: number) => Cost {
   const [startMs, startCpu] = [performance.now(), process.cpuUsage()];
-  return () => {
+  return (homeHours) => {
     const { user, system } = process.cpuUsage(startCpu);
     return {
       clockUs: (1000 * (performance.now() - startMs)) / homeHours,
@@ -56,14 +61,17 @@ function stopwatch(homeHours: number): () => { clockUs: number; cpuUs: number } 
   };
 }
 
-function timePlainLoop(kind: Kind, loop: 'rule' | 'bare') {
+/** Returns a function that times the loop anew at each call, since a shared machine's speed drifts. */
+function plainLoopTimer(kind: Kind, loop: 'rule' | 'bare'): () => Cost {
   const scenario = scenarioOf(kind, HOMES, HOURS);
   const step = plainLoops(planOf(scenario), readInputs(scenario).outdoors)[loop];
-  const steps = Math.ceil(PLAIN_HOME_STEPS / HOMES);
-  for (let nowS = 0; nowS < 20; nowS++) step(nowS);
-  const elapsed = stopwatch((HOMES * steps) / 3600);
-  const powersKw = Array.from({ length: steps }, (_, i) => step(20 + i));
-  return { ...elapsed(), powersKw };
+  let nowS = 0;
+  while (nowS < 20) step(nowS++);
+  return () => {
+    const [fromS, untilMs, costOf] = [nowS, performance.now() + PLAIN_MS, stopwatch()];
+    while (performance.now() < untilMs) step(nowS++);
+    return costOf((HOMES * (nowS - fromS)) / 3600);
+  };
 }
 
 /** One run under `mean-field`, with the drawing of the homes and the other load, but not the start of the threads. */
@@ -78,7 +86,7 @@ async function timeFastFleet(kind: Kind, homes: number, hours: number, threads: 
   const fleet = new FastFleet(plan, inputs.outdoors, threads);
   await fleet.survey();
 
-  const elapsed = stopwatch(homes * hours);
+  const costOf = stopwatch();
   const otherKw = await otherLoadKw(scenario, inputs, { threads });
   const policy = meanField(scenario, schedule, {
     startS: inputs.startS,
@@ -89,10 +97,10 @@ async function timeFastFleet(kind: Kind, homes: number, hours: number, threads: 
     outdoorC: (timeS) => thermometer.readC(timeS),
   });
   await drive(fleet, policy, schedule, fleetKw);
-  const times = elapsed();
+  const cost = costOf(homes * hours);
   const bytes = (bytesInUse() - bytesBefore) / countHomes(plan);
   await fleet.close();
-  return { kind, homes, hours, threads, ...times, bytes, fleetKw };
+  return { ...cost, bytes, fleetKw };
 }
 
 setFlagsFromString('--expose-gc');
@@ -107,46 +115,34 @@ function bytesInUse(): number {
 }
 
 const cores = Math.max(availableParallelism(), 2);
-const rows = [
-  ['Homes', 'Count', 'Hours', 'Threads', 'CPU µs per home-hour', 'Bytes', '× plain, by CPU', 'by clock'],
-];
+const rows = [['Homes', 'Count', 'Hours', 'Threads', 'CPU µs', 'Clock µs', 'Plain µs', '× plain', 'Bytes']];
 for (const kind of ['simple', 'typical feeder', 'all enrolled'] as const) {
-  const plain = kind === 'simple' ? timePlainLoop(kind, 'bare') : timePlainLoop('all enrolled', 'rule');
-  const loop = kind === 'simple' ? 'dead band only' : 'same physics and rule';
-  rows.push([
-    `plain loop, ${loop}`,
-    HOMES.toLocaleString('en-US'),
-    '',
-    '1',
-    plain.cpuUs.toFixed(1),
-    '',
-    '',
-    '',
-  ]);
+  const timePlain = kind === 'simple' ? plainLoopTimer(kind, 'bare') : plainLoopTimer('all enrolled', 'rule');
   await timeFastFleet(kind, 10_000, HOURS, 1);
-  const runs = [
-    await timeFastFleet(kind, HOMES, HOURS, cores),
-    await timeFastFleet(kind, HOMES, HOURS, 1),
-    await timeFastFleet(kind, HOMES / 10, HOURS, 1),
-    ...(kind === 'simple' ? [await timeFastFleet(kind, HOMES / 10, 2 * HOURS, 1)] : []),
+  const cases = [
+    { homes: HOMES, hours: HOURS, threads: cores },
+    { homes: HOMES, hours: HOURS, threads: 1 },
+    { homes: HOMES / 10, hours: HOURS, threads: 1 },
+    ...(kind === 'simple' ? [{ homes: HOMES / 10, hours: 2 * HOURS, threads: 1 }] : []),
   ];
-  for (const { homes, hours, threads, cpuUs, clockUs, bytes } of runs) {
-    const ratios = [plain.cpuUs / cpuUs, plain.clockUs / clockUs].map((ratio) => ratio.toFixed(1));
+  const powersKw: Float32Array[] = [];
+  let after = timePlain();
+  for (const { homes, hours, threads } of cases) {
+    const before = after;
+    const { cpuUs, clockUs, bytes, fleetKw } = await timeFastFleet(kind, homes, hours, threads);
+    after = timePlain();
+    const plainUs = (before.clockUs + after.clockUs) / 2;
+    const figures = [cpuUs, clockUs, plainUs, plainUs / clockUs].map((figure) => figure.toFixed(1));
     const memory = threads === 1 ? bytes.toFixed(0) : '';
-    rows.push([
-      kind,
-      homes.toLocaleString('en-US'),
-      `${hours}`,
-      `${threads}`,
-      cpuUs.toFixed(1),
-      memory,
-      ...ratios,
-    ]);
+    rows.push([kind, homes.toLocaleString('en-US'), `${hours}`, `${threads}`, ...figures, memory]);
+    powersKw.push(fleetKw);
   }
-  if (runs[0]!.fleetKw.some((kw, i) => kw !== runs[1]!.fleetKw[i])) {
+  if (powersKw[0]!.some((kw, i) => kw !== powersKw[1]![i])) {
     print(`${kind}: the power on 1 and ${cores} threads DIFFERS`);
     process.exitCode = 1;
   }
 }
 print(table(rows));
+print('Times are for each home-hour. The plain loop runs on one thread, just before and after each row.');
+print('It is a bare dead band for simple homes, and the same physics and rule for the others.');
 if (!process.exitCode) print(`The power on 1 and ${cores} threads is the same at every second.`);
