@@ -24,7 +24,7 @@ it('resumes from the progress beside its CSV, writes its rows in order, and then
   expect([code, stderr]).toEqual([0, expect.stringContaining('Resuming: 1 of 3')]);
   expect(JSON.parse(stdout)).toMatchObject({ cases: 3, results: [{ policy: 'thermostat', seeds: 3 }] });
   expect(readFileSync(join(cwd, 'out.csv'), 'utf8')).toMatch(
-    /^seed,policy,peakRatio,.*\n1,thermostat,.*\n2,thermostat,77,.*\n3,thermostat,.*\n$/,
+    /^seed,policy,peakRatio,.*,addedDiscomfortKMin\n1,thermostat,.*,0\n2,thermostat,77,.*\n3,thermostat,.*\n$/,
   );
   expect(readdirSync(cwd).sort()).toEqual(['hot.yaml', 'loadmix-sweep.html', 'out.csv']);
 });

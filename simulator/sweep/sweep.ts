@@ -24,6 +24,7 @@ export const METRICS = [
   'feederPeakKw',
   'capRatio',
   'trackingError',
+  'addedDiscomfortKMin',
 ] as const satisfies readonly (keyof Outcome)[];
 export type Metric = (typeof METRICS)[number];
 
