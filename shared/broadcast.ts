@@ -121,7 +121,7 @@ function boundsAt(view: DataView, at: number, bodyLength: number): DutyBounds {
   return { minDuty: view.getFloat32(at + 1), maxDuty: view.getFloat32(at + 5) };
 }
 
-/** Every comparison is false for NaN. */
+/** NaN fails, since every comparison with it is false. */
 function inRange(broadcast: Broadcast): boolean {
   const within = (value: number, low: number, high: number) => value >= low && value <= high;
   const maxUint48 = TWO_TO_32 * 0x1_0000 - 1;

@@ -32,7 +32,7 @@ const LARGEST_FEEDER_KW = 100_000;
 const PEAK_FACTOR = 4;
 /** A fleet's true size may be this far above its nameplate. */
 const NAMEPLATE_FACTOR = 1.5;
-/** The controller bridges two missing readings, so a step is believed at its third. */
+/** A step is believed at its third reading. The controller rides out two doubted ones at any period. */
 const STEP_READINGS = 3;
 /** So many units may switch together by chance. Given longer, up to `mostUnits` may all be found off. */
 const CHANCE = { units: 4, withinS: 10, mostUnits: 15 };

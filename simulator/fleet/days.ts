@@ -56,7 +56,7 @@ const WEEKEND = [
 const WANDER = { hourly: 0.03, daily: 0.04 };
 /** Half of household load is appliances of 1.3 to 4.5 kW, each run at random. This is variance over mean. */
 const APPLIANCE_KW = 1.6;
-/** They run for about ten minutes, so their variance is spread over time scales like this. */
+/** Appliances run for about ten minutes, so their variance is spread over these time scales. */
 const APPLIANCE_SCALES = [
   { stepS: 15, variance: 0.03 },
   { stepS: 60, variance: 0.1 },
@@ -64,7 +64,7 @@ const APPLIANCE_SCALES = [
   { stepS: 960, variance: 0.55 },
 ];
 
-/** The last word of a seed, as in `STREAMS`. */
+/** Each kind of chance ends its seed with one of these, so that no two share a random stream. */
 const NOISES = { clouds: 16, spell: 17, flutter: 18, hourly: 19, daily: 20, appliances: 21 };
 
 export class Days {

@@ -11,14 +11,14 @@ export interface Household {
   ratedDropK: number;
   /** The sun's heat at a clear noon. */
   sunK: number;
-  /** How much more of it comes at sunset, and less at sunrise, as a share. */
+  /** How much more of the sun's heat comes at sunset, and less at sunrise, as a share. */
   westShare: number;
   innerK: number;
   usualC: number;
   /** How much higher the setpoint is while nobody is at home, on working days. */
   awayK: number;
   backHour: number;
-  /** How much lower it is at night. */
+  /** How much lower the setpoint is at night. */
   nightK: number;
   bedHour: number;
   /** The chance of an override for each K²·s above the band. */

@@ -35,7 +35,7 @@ export interface Run {
   fleetKw: Trace;
   /** From `baselineOf`. */
   baselineKw: Trace;
-  /** A new one must begin wherever an event starts or ends. */
+  /** A new tally must begin wherever an event starts or ends. */
   tallies: readonly Tally[];
   /** Events and power outages, each with the time that is spent cooling ahead of it. */
   events: readonly (Span & { precoolS?: number })[];
