@@ -49,7 +49,7 @@ export function hasBounds({ minDuty = 0, maxDuty = Infinity }: DutyBounds): bool
   return minDuty > 0 || maxDuty < Infinity;
 }
 
-/** Whether these rates make a device do anything that a plain thermostat would not. */
+/** Whether these rates, or an upper bound on its duty, make a device do what a plain thermostat would not. */
 export function steers(rates: Rates & DutyBounds): boolean {
   return (
     rates.offRate !== AT_ONCE ||

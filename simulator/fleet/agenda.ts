@@ -8,7 +8,7 @@ const SIGNS = 0x8000_8000 | 0;
  * For each home, the second at which it must next be looked at. A home may come up early, but never late.
  *
  * Every home is read at every broadcast, so the seconds are 15-bit offsets, two to a word, and one subtraction compares
- * both. A group's first 16 homes have the low halves of its words.
+ * both. A borrow from the low half puts the high half up a second early. A group's first 16 homes have the low halves.
  */
 export class Agenda {
   readonly #words: Int32Array;
@@ -33,6 +33,7 @@ export class Agenda {
 
   /** Writes for each group a word, with a bit for each home that is up by `toS`. */
   findUp(toS: number, groups: Int32Array): void {
+    // When the offsets cannot reach `toS`, they begin again from there, with every home up.
     if (toS < this.#originS || toS - this.#originS >= LATEST_S) {
       this.#originS = toS;
       this.clear();

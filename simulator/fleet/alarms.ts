@@ -17,6 +17,7 @@ const restless = new Int32Array(BLOCK_HOMES / GROUP_HOMES);
  *
  * A home is asked when its sleep ends, when its command expires, and when its clock rings. The clock holds what is left
  * of an exponential draw, and runs down at the ceiling of the home's zone under whichever command it then holds.
+ * Under a certain ceiling the home is asked at once, with no clock.
  */
 export class Alarms {
   random!: Random;
@@ -26,11 +27,11 @@ export class Alarms {
   #sharedSlot = VARIOUS;
   readonly #size: number;
   readonly #book: CommandBook;
-  /** The four fields of each home's `Sleep`, and a spare word. */
+  /** The four fields of each home's `Sleep`. */
   readonly #sleeps: Int32Array;
   /** When each home reaches the next stage of its sleep. */
   readonly #agenda: Agenda;
-  /** A bit for each home whose clock may run in its present stage. */
+  /** A bit for each home whose clock may run now. With various commands all are set, so that `#tick` sees each expiry. */
   readonly #ticking: Int32Array;
   readonly #clocks: Float64Array;
   readonly #zones: Uint8Array;
@@ -57,6 +58,7 @@ export class Alarms {
     return this.#sharedSlot === VARIOUS ? this.#slots[i]! : this.#sharedSlot;
   }
 
+  /** Homes skip the stages in which the shared command cannot switch them. If the new one can, all must look again. */
   giveAll(slot: number): void {
     if (this.#sharedSlot === VARIOUS || this.#book.rouses(this.#sharedSlot, slot)) this.#agenda.clear();
     this.#sharedSlot = slot;
@@ -74,6 +76,7 @@ export class Alarms {
     this.#agenda.clear();
   }
 
+  /** Sets a home's clock anew. */
   wind(i: number): void {
     this.#clocks[i] = -Math.log(1 - this.random());
   }
@@ -97,8 +100,8 @@ export class Alarms {
     sleeps[at | 1] = freeS;
     sleeps[at | 2] = edgeS;
     sleeps[at | 3] = wakeS;
-    // A shared command that cannot switch the home in its inner zone lets it skip that stage; see `giveAll`.
-    const quietS = freeS > edgeS || zones > 0xffff ? freeS : edgeS;
+    const innerTicks = zones >> 16 !== 0;
+    const quietS = innerTicks || freeS > edgeS ? freeS : edgeS;
     const untilS = quietS < wakeS ? quietS : wakeS;
     if (untilS <= toS || this.#sharedSlot === VARIOUS) return this.run(i, nowS, toS);
     this.#agenda.set(i, untilS);
@@ -118,7 +121,7 @@ export class Alarms {
       for (let bits = restless[group]!; bits !== 0; bits &= bits - 1) list[count++] = firstHome(group, bits);
     }
     while (count > 0 && list[count - 1]! >= this.#size) count--;
-    // As `PackedHomes.prefetch` does for the records.
+    // Touching the sleeps now fetches them from memory together. The spare last word keeps the reads from being dropped.
     const sleeps = this.#sleeps;
     let bits = 0;
     for (let k = 0; k < count; k++) bits ^= sleeps[list[k]! << 2]!;
@@ -143,7 +146,10 @@ export class Alarms {
     }
   }
 
-  /** Takes a home through the stages of its sleep, and gives the second of its first alarm in (`fromS`, `toS`]. */
+  /**
+   * Takes a home through the stages of its sleep, and gives the second of its first alarm in (`fromS`, `toS`], or
+   * `NOT_DUE`. It readies `thinnedRandom` for that alarm.
+   */
   run(i: number, fromS: number, toS: number): number {
     const sleeps = this.#sleeps;
     const at = i << 2;

@@ -81,8 +81,8 @@ export class Block {
         obey(home.state, old ? { ...command, maxDuty: undefined } : command, nowS, validForS, alarms.random);
         this.#sleepers.save(i);
         // Steering may cut short the wait after a boot.
-        const booted = home.state.lockedUntilS > nowS + home.settings.minOffS && !home.state.on;
-        if (booted || home.state.heldUntilS < heldUntilS) alarms.wake(i);
+        const waitsAfterBoot = home.state.lockedUntilS > nowS + home.settings.minOffS && !home.state.on;
+        if (waitsAfterBoot || home.state.heldUntilS < heldUntilS) alarms.wake(i);
       }
       if (!book.sameBounds(held, slot)) alarms.wake(i);
       alarms.give(i, slot);

@@ -6,7 +6,7 @@ import { FIXED_RATES, ZONES, writeZones } from './zones.js';
 const SLOTS = 4096;
 /** The slot of a home that holds no command, or a plain one. The fixed rates have the slots after it. */
 export const UNSTEERED = 0;
-/** A constant of this module is compiled into the code, and an imported one is not. */
+/** A slot's zones. This copy is for speed: a module's own constant is compiled in, and an imported one is not. */
 const ROW = ZONES;
 const FIRST_SLOT = 1 + FIXED_RATES.length;
 
@@ -34,7 +34,7 @@ export class CommandBook {
     return this.#routes[zone < ROW ? slot * ROW + zone : zone]!;
   }
 
-  /** Whether some homes that cannot switch under `slot` can under `next`. */
+  /** Whether some zone has a ceiling of zero under `slot`, and a higher one under `next`. */
   rouses(slot: number, next: number): boolean {
     for (let zone = 0; zone < ROW; zone++) {
       if (this.ceilingPerS(slot, zone) === 0 && this.ceilingPerS(next, zone) > 0) return true;

@@ -1,15 +1,45 @@
 import { airC, decay, stepHouse, type House } from './house.js';
+import type { Tally } from './metrics.js';
 
-/** A unit starts within a second of crossing the top of its band, and is back in another. That adds nothing. */
+/** An excess this small is not followed. It covers the second or two in which a unit turns its room at the band's top. */
 const BLIP_K = 0.005;
 const MOST_ROUNDS = 6;
 /** Within this share of the fast lag's time, the air moves in a straight line. */
 const STRAIGHT_SHARE = 0.2;
 
-/**
- * Advances a house as `stepHouse` does, and gives the K·s that its air spent above `highC`.
- * The air may cross `highC` once within the step.
- */
+/** Advances a house as `stepHouse` does, and notes in `tally` how long and how far its air was above `highC`. */
+export function stepAndTally(
+  house: House,
+  on: boolean,
+  outdoorC: number,
+  stepS: number,
+  slopeKPerS: number,
+  highC: number,
+  tally: Tally,
+): void {
+  const { fastC, slowC, sensorC } = house;
+  const fromKPerS = airSpeedKPerS(house, on, outdoorC);
+  const warmKS = stepWarmKS(house, on, outdoorC, stepS, slopeKPerS, highC);
+  const toKPerS = airSpeedKPerS(house, on, outdoorC + slopeKPerS * stepS);
+  if (fromKPerS * toKPerS < 0 && Math.abs(fromKPerS - toKPerS) * stepS > BLIP_K) {
+    // The air turned on the way, so the step's ends do not show its highest point. Take the step again, in halves.
+    Object.assign(house, { fastC, slowC, sensorC });
+    stepAndTally(house, on, outdoorC, stepS / 2, slopeKPerS, highC, tally);
+    stepAndTally(house, on, outdoorC + (slopeKPerS * stepS) / 2, stepS / 2, slopeKPerS, highC, tally);
+    return;
+  }
+  tally.discomfortKS += warmKS;
+  if (airC(house) - highC > tally.worstK) tally.worstK = airC(house) - highC;
+}
+
+function airSpeedKPerS(house: House, on: boolean, outdoorC: number): number {
+  const driveC = on ? outdoorC - house.dropK : outdoorC;
+  const fastKPerS = house.fastPerS * (driveC + house.fastGainK - house.fastC);
+  const slowKPerS = house.slowPerS * (driveC + house.slowGainK - house.slowC);
+  return slowKPerS + house.fastShare * (fastKPerS - slowKPerS);
+}
+
+/** Advances a house, and gives the K·s that its air spent above `highC`, if it crossed that at most once. */
 export function stepWarmKS(
   house: House,
   on: boolean,

@@ -67,6 +67,7 @@ function followAir({ fastPerS, slowPerS, fastShare }: House, course: Course, hor
     const backS = secondsAt(backward, nowC - course.backC, horizonS - timeS);
     const aheadS = secondsSlowing(fading, fastPerS, steady, course.edgeC - nowC, backS);
     const stepS = aheadS | 0;
+    // The first terms by which the bound falls short: x²/12 of the step for the fast lag, and x/2 for the slow one.
     const errorS = aheadS * ((fastPerS * aheadS) ** 2 / 12 + (slowK === 0 ? 0 : (slowPerS * aheadS) / 2));
     if (errorS < CLOSE_ENOUGH_S || timeS + stepS >= horizonS || stepS === 0 || round === MOST_ROUNDS) {
       const outerS = secondsAt(fading + steady, course.outerC - nowC, backS) | 0;
@@ -112,7 +113,7 @@ function followSensor(house: House, course: Course, horizonS: number): void {
   }
 }
 
-/** Takes the last second that is surely inside each range. */
+/** Given the last second that is surely inside each range, stores the second after it. */
 function finish(course: Course, innerS: number, outerS: number, horizonS: number): void {
   course.edgeS = Math.min(innerS + 1, horizonS);
   course.outerS = Math.min(Math.max(innerS, outerS) + 1, horizonS);

@@ -111,6 +111,30 @@ describe.each([
   });
 });
 
+test('a room that warms past its band and cools again within one sleep counts in full', async () => {
+  const trial = {
+    plan: planOf({ devices: 100, minOnS: 0, house: { capacityKwhPerK: 0.5 } }),
+    outdoors: { stepS: 1800, valuesC: [28, 16, 16] },
+    durationS: 1800,
+    script: () => order(STOP),
+  };
+  const [fast, plain] = [await runFast(trial), runPlain(trial)];
+  expect(fast.discomfortKS / plain.discomfortKS).toBeCloseTo(1, 2);
+  expect(fast.worstK).toBeCloseTo(plain.worstK, 2);
+});
+
+test("a stepped reading that lands exactly on the band's edge is in the band", async () => {
+  // Setpoints are drawn up to 3.9 K from the mean, so a few are exactly 28 °C.
+  const feeder = { homes: 2000, overrides: 0, setpointC: 24.1, sensorStepK: 0.5, schedules: 0 };
+  const trial = {
+    plan: mixedPlanOf(feeder),
+    outdoors: { stepS: 900, valuesC: [38, 38, 38, 38], wallStartS: 0 },
+    durationS: 1800,
+    script: () => order({ boostRate: AT_ONCE }),
+  };
+  expect((await runFast(trial)).starts).toBe(runPlain(trial).starts);
+});
+
 const steering =
   (loss: number): Trial['script'] =>
   (nowS) => {

@@ -4,7 +4,9 @@ import type { Command } from '../../shared/thermostat.js';
 
 /** A command that reaches homes now. */
 export interface Order {
+  /** One that does not steer must have no `minDuty` either. */
   command: Command;
+  /** More than 0. */
   validForS: number;
   /** The chance that a home misses it. */
   loss?: number;

@@ -3,9 +3,9 @@ import { stepThermostat, type Random } from '../../shared/thermostat.js';
 import { Alarms, NOT_DUE } from './alarms.js';
 import { UNSTEERED, type CommandBook } from './command-book.js';
 import { QUARTER_S, type Quarter } from './days.js';
-import { stepWarmKS } from './discomfort.js';
+import { stepAndTally } from './discomfort.js';
 import { BLOCK_HOMES, excessK, type Home } from './homes.js';
-import { airC, readingC } from './house.js';
+import { readingC } from './house.js';
 import { live } from './household.js';
 import { emptyTally } from './metrics.js';
 import type { Thermometer } from './outdoors.js';
@@ -29,7 +29,7 @@ export interface Surroundings {
   quarterAt: ((timeS: number) => Quarter) | undefined;
 }
 
-/** Homes that sleep until they might switch, as zones.ts describes. */
+/** Homes that sleep until they might switch, as `planSleep` lays out and `Alarms` keeps track of. */
 export class Sleepers {
   readonly alarms: Alarms;
   powerW = 0;
@@ -126,12 +126,10 @@ export class Sleepers {
 
   #catchUp(nowS: number): void {
     const { house, settings, state, atS } = home;
-    const { tally } = this;
     const highC = settings.setpointC + settings.bandK / 2;
     const outdoorC = this.#outdoors.readC(atS);
     // A home wakes at each bend in the weather, so one exact step will do.
-    tally.discomfortKS += stepWarmKS(house, state.on, outdoorC, nowS - atS, this.#outdoors.slopeKPerS, highC);
+    stepAndTally(house, state.on, outdoorC, nowS - atS, this.#outdoors.slopeKPerS, highC, this.tally);
     home.atS = nowS;
-    if (airC(house) - highC > tally.worstK) tally.worstK = airC(house) - highC;
   }
 }

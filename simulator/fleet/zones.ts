@@ -1,8 +1,8 @@
 // What lets a home sleep: a ceiling on the rate at which the rule can switch it.
 //
-// A running unit cools its room and an idle one lets it warm, so each home has a way that it goes. Along that way lie
-// levels: short of the band, the band, and rungs beyond it. A zone is a relay and a level, and takes in all the levels
-// behind that one, back to the comfort limit. Its ceiling is the highest rate anywhere in it.
+// An idle home warms through levels: 0 is under its band, 1 is the band, and 2 and up are rungs above it. For a running
+// home they are mirrored, and count downward. A zone is the relay's state and a level, and takes in all lower levels too,
+// as far as the comfort limit. Its ceiling is the highest rate anywhere in it.
 import { FREE_RATES, REST_RATES, ratesOfTurn, turnEndsS } from '../../shared/own-duty.js';
 import { PLAIN_RATES, bandRate, type Rates } from '../../shared/rates.js';
 import { limitK } from '../../shared/thermostat.js';
@@ -20,16 +20,20 @@ export const ZONES = 2 * LEVELS;
 export const CERTAIN_PER_S = 50;
 /** A ceiling that is this much too high wastes about as much work as one more waking would. */
 const SLIGHT_PER_S = 1 / 250;
+/** In a stepped reading, an edge can be met exactly. Where that already counts as past it, the edge is this much nearer. */
+const HAIR_K = 1e-9;
 
-/** A home that follows one of these, whatever its command's rates, has a zone after the first `ZONES`. */
-export const FIXED_RATES = [PLAIN_RATES, FREE_RATES, REST_RATES] as const;
-const PLAIN_ZONES = 2 * LEVELS;
-const FREE_ZONES = 4 * LEVELS;
-const REST_ZONES = 6 * LEVELS;
+/** Rates that a home follows in place of its command's: when opted out, and in its free and resting turns. */
+export const FIXED_RATES = [PLAIN_RATES, FREE_RATES, REST_RATES];
+/** Each of those has zones of its own, numbered on from the command's. */
+const firstZoneOf = (rates: Rates) => ZONES * (1 + FIXED_RATES.indexOf(rates));
+const PLAIN_FROM = firstZoneOf(PLAIN_RATES);
+const FREE_FROM = firstZoneOf(FREE_RATES);
+const REST_FROM = firstZoneOf(REST_RATES);
 /** Nothing switches a home in this zone, which is a plain idle thermostat's under its band. */
-export const DEAF_ZONE = PLAIN_ZONES;
+export const DEAF_ZONE = PLAIN_FROM;
 /** A home in this one switches at once. */
-const URGENT_ZONE = PLAIN_ZONES + LEVELS - 1;
+const URGENT_ZONE = PLAIN_FROM + LEVELS - 1;
 
 /**
  * A sleep has three stages. Before `freeS` a lock or a hold keeps the home from switching. Before `edgeS` it is in its
@@ -67,11 +71,11 @@ export function planSleep(
     const endC = way * settings.setpointC + halfK;
     const limitC = endC + (on ? settings.coldMarginK : settings.comfortMarginK);
     let zone = (on ? LEVELS : 0) + levelAt(way * readingC(house) - endC, settings.bandK);
-    if (state.optedOut) zone += PLAIN_ZONES;
+    if (state.optedOut) zone += PLAIN_FROM;
     else if (command && state.roundS !== undefined) {
       const firstS = Math.max(freeS, nowS);
       const rates = ratesOfTurn(settings, state, command, firstS);
-      zone += rates === FREE_RATES ? FREE_ZONES : rates === REST_RATES ? REST_ZONES : 0;
+      zone += rates === FREE_RATES ? FREE_FROM : rates === REST_RATES ? REST_FROM : 0;
       untilS =
         Math.min(untilS, Math.max(Math.ceil(turnEndsS(settings, state, command, firstS)), nowS + 1)) | 0;
     }
@@ -89,7 +93,7 @@ export function planSleep(
     sleep.zones = book.routeOf(slot, on === mustRun ? DEAF_ZONE : URGENT_ZONE);
     course.way = -limit;
     course.backC = -Infinity;
-    course.edgeC = course.outerC = -limit * settings.setpointC - halfK - marginK;
+    course.edgeC = course.outerC = -limit * settings.setpointC - halfK - marginK - HAIR_K;
   }
   findExits(house, on, outdoorC, outdoors.slopeKPerS, course, untilS - nowS);
   sleep.freeS = freeS;
@@ -104,10 +108,13 @@ function levelAt(beyondK: number, bandK: number): number {
 
 /** How far past the band a level ends. */
 function farEndK(level: number, bandK: number): number {
-  return level === 0 ? -bandK : level === LEVELS - 1 ? Infinity : (level - 1) * RUNG_K;
+  return level === 0 ? -bandK - HAIR_K : level === LEVELS - 1 ? Infinity : (level - 1) * RUNG_K;
 }
 
-/** Writes each zone's ceiling under `rates`, and the `zones` of a sleep that begins there, counted from `firstZone`. */
+/**
+ * Writes each zone's ceiling under `rates`, and its route: the `zones` of a `Sleep` that begins there. Routes number
+ * the zones from `firstZone`.
+ */
 export function writeZones(
   rates: Rates,
   firstZone: number,
@@ -118,7 +125,7 @@ export function writeZones(
     const at = on ? LEVELS : 0;
     for (let level = 0, mostPerS = 0; level < LEVELS; level++) {
       // The band here runs from -1 to 0 °C.
-      const beyondK = level === 0 ? -2 : farEndK(level, 1);
+      const beyondK = farEndK(level, 1);
       mostPerS = Math.max(mostPerS, bandRate(rates, on, on ? -1 - beyondK : beyondK, -1, 0));
       ceilingsPerS[at + level] = Math.min(mostPerS, CERTAIN_PER_S);
     }
